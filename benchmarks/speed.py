@@ -58,8 +58,11 @@ def quake_distances() -> np.ndarray:
 
 
 def hdbscan_case(n: int, dims: int) -> Case:
-    peers = {"quitefastmst, tree alone": do.tree_quitefastmst, "hdbscan-rs": do.hdbscan_rs}
-    peers |= {"fast-plscan": do.hdbscan_plscan}
+    peers = {
+        "quitefastmst, tree alone": do.tree_quitefastmst,
+        "hdbscan-rs": do.hdbscan_rs,
+        "fast-plscan": do.hdbscan_plscan,
+    }
     return Case("hdbscan", f"HDBSCAN, {n:,} x {dims}", partial(blobs, n, dims), do.hdbscan_ours, peers, same_clusters)
 
 

@@ -1,6 +1,7 @@
 """The plain arrays that kernels take and return."""
 
 from enum import IntEnum
+from math import prod
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -78,7 +79,7 @@ class Hierarchy(NamedTuple):
 
 def aligned_empty(*shape: int) -> Floats:
     """An array that starts on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(shape))
+    size = prod(shape)
     room = np.empty(size + 8)
     skip = -room.ctypes.data % 64 // 8
     return room[skip : skip + size].reshape(shape)

@@ -14,6 +14,7 @@ from sklearn.utils.extmath import randomized_svd
 from evalclust.datasets import Dataset
 from evalclust.distances import Mixed
 from evalclust.distances._checks import as_points
+from evalclust.distances._scaling import classical_scaling
 from evalclust.distances._space import make_space
 from evalclust.kernels.records import Floats, Ints
 from evalclust.report import _globe
@@ -105,16 +106,6 @@ def _by_components(X: Floats, rows: Ints) -> Layout:
 
 
 def _by_distances(dataset: Dataset, rows: Ints) -> Layout:
-    """Classical scaling of a few landmarks, among which any other row is placed by its distances to them."""
-    space, landmarks = make_space(dataset.X, dataset.metric), rows[:_LANDMARKS]
-    squares = space.matrix(landmarks, landmarks) ** 2
-    means = squares.mean(axis=0)
-    values, vectors = np.linalg.eigh((means + means[:, None] - means.mean() - squares) / 2)
-    values, vectors = values[:-3:-1], vectors[:, :-3:-1]
-    directions = vectors / np.sqrt(np.where(values > 1e-9 * values[0], values, np.inf))
-
-    def place(some: Ints) -> Floats:
-        return (means - space.matrix(some, landmarks) ** 2) @ directions / 2
-
+    place = classical_scaling(make_space(dataset.X, dataset.metric), rows[:_LANDMARKS], 2)
     words = "two axes that keep the dissimilarities as well as they can (classical scaling)"
     return Layout(rows, place, "projection", ("axis 1", "axis 2"), words)

@@ -16,6 +16,7 @@ from rich.text import Text
 from evalclust.experiments import Comparison
 from evalclust.experiments._records import Recommendation, RunnerUp
 from evalclust.experiments._stability import STABLE
+from evalclust.experiments._tables import grouped_remarks
 from evalclust.report._leaderboards import Board, across_datasets, best_trials, legend
 from evalclust.report._lessons import lesson_of
 from evalclust.report._study import sentences
@@ -236,9 +237,8 @@ def _print_recommendation(console: Console, comparison: Comparison) -> None:
         found = f"The best trial (*) is {_spelt(best)}. {found}"
     for reason in (*best.reasons, found, *_stability(best.stability)):
         _print_wrapped(console, reason, indent="- ")
-    for note in dict.fromkeys(result.notes.values()):
-        names = ", ".join(name for name, each in result.notes.items() if each == note)
-        _print_wrapped(console, f"{names}: {note}.", "dim", "- ")
+    for note in grouped_remarks(result.notes):
+        _print_wrapped(console, f"{note}.", "dim", "- ")
     others = [f"{_spelt(each)}: {each.agreement:z.2f}" for each in best.runners_up]
     _print_remarks(console, "Runners-up, and their agreement with it (adjusted Rand)", others, "default")
 

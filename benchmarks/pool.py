@@ -1,10 +1,10 @@
-"""Default sweeps on many datasets, kept on disk, so that a way of choosing can be tried without refitting."""
+"""Sweeps on many datasets, kept on disk, so that a way of choosing can be tried without refitting."""
 
 import json
 import warnings
-from collections.abc import Sequence
+import zlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,26 +13,28 @@ from benchmarks.generated import Labelled
 from evalclust import Dataset, compare
 
 CACHE = Path("build/sweeps")
-SCORES = ["adjusted_rand", "silhouette_clustered", "disco"]
+# k-medoids and fuzzy c-means take half of the time, and add little to what k-means finds.
+FOR_FITTING = {"algorithms": ["kmeans", "gmm", "dbscan", "hdbscan"], "metrics": []}
+FOR_TESTING = {"metrics": ["calinski_harabasz", "dbcv"]}
 
 
 class Swept(NamedTuple):
-    data: Labelled
     trials: pd.DataFrame
     labels: np.ndarray  # (trials, n)
 
 
-def swept(data: Labelled, more_scores: Sequence[str] = ()) -> Swept:
-    """Delete build/sweeps after a change to the algorithms, their grids or the generator."""
-    path = CACHE / f"{data.name.replace('/', '-')}.npz"
+def swept(data: Labelled, options: dict[str, Any]) -> Swept:
+    """Delete build/sweeps after a change to the algorithms, their grids or the scores."""
+    content = b"".join([data.X.tobytes(), *(labels.tobytes() for labels in data.references), repr(options).encode()])
+    path = CACHE / f"{data.name.replace('/', '-')}-{zlib.crc32(content):08x}.npz"
     if not path.exists():
         dataset = Dataset(data.X, data.references[0], other_truths=tuple(data.references[1:]))
-        scores = [*SCORES, *more_scores]
         with warnings.catch_warnings(action="ignore"):
-            result = compare(dataset, metrics=scores, resamples=0, progress=False)
+            result = compare(dataset, resamples=0, progress=False, **options)
         trials = result.trials.query("status == 'ok'")
         labels = np.array([result.clustering(trial).labels for trial in trials.trial], np.int32)
         CACHE.mkdir(parents=True, exist_ok=True)
-        np.savez_compressed(path, labels=labels, trials=trials[["algorithm", "params", "coverage", *scores]].to_json())
+        columns = ["algorithm", "params", "coverage", *result.score_names]
+        np.savez_compressed(path, labels=labels, trials=trials[columns].to_json())
     with np.load(path) as stored:
-        return Swept(data, pd.DataFrame(json.loads(str(stored["trials"]))).reset_index(drop=True), stored["labels"])
+        return Swept(pd.DataFrame(json.loads(str(stored["trials"]))).reset_index(drop=True), stored["labels"])

@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import pdist, squareform
 from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 from evalclust import Dataset, compare
 from evalclust.algorithms import DBSCAN, KMeans
-from evalclust.distances._space import make_space
 from evalclust.experiments._choice import landscape
 
 RNG = np.random.default_rng(0)
@@ -97,9 +95,3 @@ def test_names_a_trial_even_if_none_can_be_rated(X):
 def test_a_large_dataset_is_judged_on_a_sample(monkeypatch):
     monkeypatch.setattr(landscape, "_MOST_ROWS", 200)
     assert compare(OVERLAPPING[0], algorithms=["kmeans"], **QUICK).recommended.params["n_clusters"] == 4
-
-
-def test_bottlenecks_are_single_linkage_heights():
-    X, points = RNG.integers(0, 12, (80, 2)), RNG.permutation(80)[:25]
-    expected = squareform(cophenet(linkage(X, "single")))[np.ix_(points, points)]
-    np.testing.assert_allclose(landscape._bottlenecks(make_space(X).spanning_tree(1), points), expected)

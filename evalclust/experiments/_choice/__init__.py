@@ -1,7 +1,8 @@
 """The choice of a trial without reference labels.
 
-`landscape` describes the data's density, `evidence` holds each clustering against it, `ranker` weighs the
-evidence, and `verdict` says which trial won and why.
+`landscape` describes the data, `shapes` fits Gaussians to a clustering, `borders` asks whether neighbouring clusters
+are really two, and `consensus` pools those answers over the sweep. `evidence` puts it all in one table, `ranker`
+weighs that, and `verdict` says which trial won and why.
 """
 
 from evalclust.experiments._choice.verdict import choose, scores_for_choice

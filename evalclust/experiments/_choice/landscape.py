@@ -1,45 +1,41 @@
-"""The density of a dataset, as neighbours and as valleys between points, which every clustering is held to."""
+"""What every clustering of a dataset is held to: its neighbours, its valleys and its principal coordinates."""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.special import digamma, expit, gammaln
+from scipy.special import expit
 
 from evalclust.algorithms._starts import canonical_order
 from evalclust.algorithms._tiles import Tiles
 from evalclust.datasets import Dataset
+from evalclust.distances._scaling import classical_scaling
 from evalclust.distances._space import make_space
 from evalclust.distances._spanning import SpanningTree
 from evalclust.kernels import hierarchy
-from evalclust.kernels.records import Floats, Ints
+from evalclust.kernels.records import Floats, Ints, Ints32
 
 _MOST_ROWS = 10_000
-_NEIGHBOURS = 16
+_LISTED = 16
+_NEIGHBOURS = 10
 _ANCHORS = 400
 _MOST_COMPONENTS = 8
 
 
-class Valleys(NamedTuple):
-    """The density at one scale: its spanning tree, and how surely a valley parts each pair of anchors."""
-
-    edges: Ints
-    log_weights: Floats
-    parted: Floats
-
-
 class Coordinates(NamedTuple):
-    """The leading principal coordinates, and the mean log density that nearest neighbours find in them."""
+    """The leading principal coordinates."""
 
     points: Floats
     tiles: Tiles
     variances: Floats
-    log_density: float
+    floor: Floats  # Added to a covariance, so that it can be inverted.
 
 
 class Landscape:
-    """Of at most 10,000 `rows`, spread evenly in an order that does not depend on the rows' own."""
+    """Of at most 10,000 `rows`, spread evenly in an order that does not depend on the rows' own.
+
+    Whatever concerns all pairs of rows is worked out for a few of them, the `anchors`.
+    """
 
     def __init__(self, dataset: Dataset) -> None:
         is_matrix = dataset.metric == "precomputed"
@@ -49,40 +45,34 @@ class Landscape:
         self.space = make_space(sample, dataset.metric)
 
         n = len(self.rows)
-        self._distances, self.neighbours = self.space.neighbours(min(_NEIGHBOURS, n))
+        self._distances, self._nearest = self.space.neighbours(min(_LISTED, n))
         self.is_one_point = not self.space.matrix(None, np.arange(1)).any()
         self._shortest = _shortest(self._distances)
         self.dimension = self._intrinsic_dimension()
         self.log_radii = self._log(self._distances[:, min(9, n - 1)])
+        self.anchors = _evenly(n, _ANCHORS)
 
-        self._anchors = _evenly(n, _ANCHORS)
-        self._pair_slots = np.triu_indices(len(self._anchors), 1)
-        self.pairs = tuple(self._anchors[slots] for slots in self._pair_slots)
-        # A coarse scale smooths the density, so only a surer valley counts there.
-        self.fine = self._valleys(2, sureness=2.5, width=0.7)
-        self.medium = self._valleys(6, sureness=2.5, width=0.7)
-        self.coarse = self._valleys(int(np.clip(0.7 * np.sqrt(n), 8, 50)), sureness=6, width=1.2)
+        self.neighbours = self._nearest[:, 1 : _NEIGHBOURS + 1]
+        is_plain = isinstance(dataset.metric, str) and dataset.metric == "euclidean"
+        self.rescaled_neighbours = _rescaled_neighbours(self.space.points) if is_plain else self.neighbours
+
+        tree = self.space.spanning_tree(min(2, n))
+        to_neighbours = np.stack([np.repeat(np.arange(n), self.neighbours.shape[1]), self.neighbours.ravel()])
+        self.links = np.hstack([to_neighbours, tree.edges.T])  # The tree's edges reach across any gap.
+        self.valleys = self._valleys(tree)
 
     @cached_property
     def coordinates(self) -> Coordinates:
         points = self._principal_coordinates()
-        n, dims = points.shape
-        # The estimate of Kozachenko and Leonenko, from the volume of the ball that holds five neighbours.
-        radii = make_space(points).neighbours(min(6, n))[0][:, -1]
-        log_volumes = dims * np.log(np.sqrt(np.pi) * np.maximum(radii, _shortest(radii))) - gammaln(dims / 2 + 1)
-        return Coordinates(points, Tiles(points), points.var(axis=0), digamma(5) - digamma(n) - log_volumes.mean())
+        variances = points.var(axis=0)
+        return Coordinates(points, Tiles(points), variances, np.diag(variances) * 1e-6)
 
     def _principal_coordinates(self) -> Floats:
-        """Classical scaling from the anchors (de Silva and Tenenbaum 2004): PCA, for any dissimilarity."""
-        squares = (self.space.matrix(None, self._anchors) / self._shortest) ** 2
-        squares -= squares[self._anchors].mean(axis=0)
-        squares -= squares.mean(axis=1, keepdims=True)
-        count = len(self._anchors)
-        spreads, axes = eigh(-squares[self._anchors] / 2, subset_by_index=[max(0, count - _MOST_COMPONENTS), count - 1])
-        kept = spreads > spreads[-1] * 1e-8
-        if not kept.any():  # The anchors are all equal.
-            return np.ascontiguousarray(self.space.matrix(None, self._anchors[:1]))
-        points = squares @ (axes[:, kept] / np.sqrt(spreads[kept]))
+        """As by PCA, but for any dissimilarity."""
+        points = classical_scaling(self.space, self.anchors, _MOST_COMPONENTS)(np.arange(len(self.rows)))
+        if not points.any():  # The anchors are all equal.
+            points = self.space.matrix(None, self.anchors[:1])
+        points = points[:, points.any(axis=0)] / self._shortest
         points -= points.mean(axis=0)
         return points @ np.linalg.eigh(points.T @ points)[1]
 
@@ -95,17 +85,20 @@ class Landscape:
         ratios = ratios[(ratios > 0) & (ratios < 1)]
         return float(np.clip(-1 / np.log(ratios).mean(), 1, 12)) if len(ratios) else 2.0
 
-    def _valleys(self, min_samples: int, sureness: float, width: float) -> Valleys:
-        """A valley's depth is counted in standard errors of the density that `min_samples` points estimate."""
-        tree = self.space.spanning_tree(min(min_samples, len(self.rows)))
-        nearest = self._distances[:, min(3, len(self.rows) - 1)]
-        levels = self._log(tree.core_distances if min_samples > 2 else nearest)
-        if min_samples < 10:  # So few points give a noisy density.
-            levels = levels[self.neighbours[:, :6]].mean(axis=1)
-        passes = self._log(_bottlenecks(tree, self._anchors)[self._pair_slots])
-        depths = passes - np.maximum(*(levels[ends] for ends in self.pairs))
-        errors = depths * self.dimension * np.sqrt(max(min_samples, 3))
-        return Valleys(tree.edges, self._log(tree.weights), expit((errors - sureness) / width))
+    def _valleys(self, tree: SpanningTree) -> Floats:
+        """For each two anchors, how surely the way between them is sparser than their own surroundings."""
+        third_nearest = self._log(self._distances[:, min(3, len(self.rows) - 1)])
+        levels = third_nearest[self._nearest[self.anchors, :6]].mean(axis=1)
+        depths = self._log(_bottlenecks(tree, self.anchors)) - np.maximum.outer(levels, levels)
+        standard_errors = depths * self.dimension * np.sqrt(3)  # Of the log density that three points estimate.
+        return expit((standard_errors - 2.5) / 0.7) * (1 - np.eye(len(levels)))
+
+
+def _rescaled_neighbours(X: Floats) -> Ints32:
+    """The nearest rows once all columns have the same spread."""
+    varying = (X - X.min(axis=0)) / np.where((extents := np.ptp(X, axis=0)) > 0, extents, 1)
+    standardised = varying / np.where(extents > 0, varying.std(axis=0), 1)
+    return make_space(standardised).neighbours(min(_NEIGHBOURS + 1, len(X)))[1][:, 1:]
 
 
 def _evenly(n: int, most: int) -> Ints:

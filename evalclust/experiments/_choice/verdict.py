@@ -8,9 +8,9 @@ import pandas as pd
 
 from evalclust.datasets import Dataset
 from evalclust.errors import InputError
-from evalclust.experiments._choice.evidence import SCORES, gather
+from evalclust.experiments._choice.evidence import SCORES, gather, survey
 from evalclust.experiments._choice.landscape import Landscape
-from evalclust.experiments._choice.ranker import finds_structure, merit_by_ground, signs_of_structure
+from evalclust.experiments._choice.ranker import finds_structure, merit_by_ground, shipped_weights, signs_of_structure
 from evalclust.experiments._ranking import ranked
 from evalclust.experiments._records import Choice, Trial, TrialResult
 from evalclust.experiments._settings import SweepSettings
@@ -50,9 +50,10 @@ def choose(
 ) -> Choice:
     """Rate the successful `trials` of one dataset. One that cannot be rated comes last."""
     landscape = Landscape(dataset)
-    evidence = gather(landscape, ((labels_of(trial.id), results[trial.id].scores) for trial in trials))
+    surveyed = survey(landscape, ((labels_of(trial.id), results[trial.id].scores) for trial in trials))
+    evidence = gather(surveyed, shipped_weights()["border"])
     evidence.index = pd.Index([trials[place].id for place in evidence.index])
-    has_structure = not evidence.empty and finds_structure(signs_of_structure(landscape, evidence))
+    has_structure = not evidence.empty and finds_structure(signs_of_structure(evidence, len(landscape.rows)))
 
     @cache
     def agreement(a: str, b: str) -> float:
@@ -114,15 +115,13 @@ def _reasons(
 ) -> list[str]:
     winner = by_merit[0]
     own = evidence.loc[winner.id]
-    facts = [
-        f"{own['cut_neighbours']:.1%} of the points' near neighbours are in another cluster",
-        f"{own['coarse_valleys_inside'] ** 2:.0%} of the pairs within a cluster have a clear valley between them",
-    ]
     reasons = [
         f"It ranks first of {len(by_merit):,} trials, on evidence that uses no labels."
         if len(by_merit) > 1
         else "It is the only successful trial.",
-        f"{facts[0]}, and {facts[1]}.",
+        f"Borders between neighbouring clusters that look real: {own.n_real_borders:,.0f} of {own.n_borders:,.0f}.",
+        f"{own.cut_neighbours:.1%} of the points' near neighbours are in another cluster, and "
+        f"{own.root_valleys_inside**2:.0%} of the pairs within a cluster have a gap between them.",
     ]
     contenders = (trial for trial in by_merit[:_CONTENDERS] if trial.algorithm != winner.algorithm)
     if allies := sorted({trial.algorithm for trial in contenders if agreement(winner.id, trial.id) >= _ALIKE}):

@@ -23,7 +23,7 @@ from evalclust.algorithms import HDBSCAN
 from evalclust.algorithms._base import one_hot
 from evalclust.algorithms._hdbscan.calibrated import Constants
 
-FITTING_SEEDS, TESTING_SEEDS = range(500), range(10_000, 10_300)
+FITTING_SEEDS, TESTING_SEEDS = range(552), range(10_000, 10_312)
 
 
 class Fitted(NamedTuple):
@@ -132,7 +132,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fit", action="store_true")
     if parser.parse_args().fit:
-        print(fit_constants(fit_all(map(generate, FITTING_SEEDS))))
+        # A clumpy class is several true peaks of density, so those sets would teach a doubt of every cluster.
+        print(fit_constants(fit_all(data for data in map(generate, FITTING_SEEDS) if data.battery != "clumpy")))
         return
     report("The public suite", fit_all(suite(max_rows=10_000)))
     report("Generated, unseen", fit_all(map(generate, TESTING_SEEDS)))

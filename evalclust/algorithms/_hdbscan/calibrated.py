@@ -27,14 +27,14 @@ _ROUNDS = 3
 class Constants(NamedTuple):
     """Fitted to generated data by `python -m benchmarks.memberships --fit`."""
 
-    steepness: float = 4.88
-    half_noise: float = 1.44  # The log of how much sparser than its cluster a point is when half is noise.
-    fading: float = 0.55
-    doubt: float = -7.5
-    doubt_by_share: float = 5.54
-    doubt_by_skirt: float = 6.64
-    doubt_by_rivalry: float = 4.19
-    doubt_by_dimension: float = 1.18
+    steepness: float = 3.97
+    half_noise: float = 1.53  # The log of how much sparser than its cluster a point is when half is noise.
+    fading: float = 0.62
+    doubt: float = -8.38
+    doubt_by_share: float = 6.89
+    doubt_by_skirt: float = 6.65
+    doubt_by_rivalry: float = 5.7
+    doubt_by_dimension: float = 0.99
 
 
 class CalibratedMemberships:

@@ -27,10 +27,14 @@ from benchmarks.generated import BATTERIES, Labelled, generate, structureless
 from benchmarks.harness import print_header, print_row
 from benchmarks.pool import FOR_FITTING, FOR_TESTING
 from benchmarks.suite import suite
+from evalclust import Dataset
 from evalclust.experiments._choice import ranker
+from evalclust.experiments._choice.gaps import has_clear_gap
+from evalclust.experiments._choice.landscape import Landscape
 
 FITTING_SEEDS, TESTING_SEEDS = range(720), range(720, 912)
 FITTING_NULLS, TESTING_NULLS = range(60), range(60, 92)
+NULLS_FOR_GAPS = range(3000, 4000)  # The limits of a clear gap were read off other seeds.
 
 
 def cases(sets: Iterable[Labelled], options: dict[str, Any]) -> list[Case]:
@@ -90,10 +94,16 @@ def report_grounds(training: list[Weighed], unseen: list[Weighed]) -> None:
         print_row([ground, f"{np.mean([each.quality(weights) for each in unseen]):.3f}"])
 
 
+def has_chance_gap(seed: int) -> bool:
+    return has_clear_gap(Landscape(Dataset(structureless(seed).X)))
+
+
 def report_structure(groups: dict[str, list[Weighed]]) -> None:
     print_header(["data", "sets", "said to have clusters"])
     for name, group in groups.items():
-        print_row([name, len(group), sum(ranker.finds_structure(each.signs()) for each in group)])
+        print_row([name, len(group), sum(ranker.finds_structure(each.signs(), each.case.has_gap) for each in group)])
+    gaps = Parallel(-1)(delayed(has_chance_gap)(seed) for seed in NULLS_FOR_GAPS)
+    print_row(["uniform or Gaussian, by a gap alone", len(gaps), sum(gaps)])
 
 
 def main() -> None:

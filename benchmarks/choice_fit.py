@@ -14,6 +14,7 @@ from evalclust import Dataset
 from evalclust.experiments._choice import ranker
 from evalclust.experiments._choice.borders import SIGNS
 from evalclust.experiments._choice.evidence import Survey, gather, survey
+from evalclust.experiments._choice.gaps import has_clear_gap
 from evalclust.experiments._choice.landscape import Landscape
 
 FEATURES = [*chain(*ranker.GROUNDS.values())]
@@ -24,6 +25,7 @@ class Case(NamedTuple):
     trials: pd.DataFrame
     surveyed: Survey
     truth: np.ndarray  # Of the surveyed rows.
+    has_gap: bool
 
     def quality(self, merit: pd.Series) -> float:
         return self.trials.adjusted_rand[merit.fillna(-np.inf).idxmax()]
@@ -46,7 +48,7 @@ def case_of(data: Labelled, options: dict[str, Any]) -> Case:
     trials, labels = swept(data, options)
     landscape = Landscape(Dataset(data.X))
     surveyed = survey(landscape, zip(labels, trials.to_dict("records"), strict=True))
-    return Case(data.battery, trials, surveyed, data.references[0][landscape.rows])
+    return Case(data.battery, trials, surveyed, data.references[0][landscape.rows], has_clear_gap(landscape))
 
 
 def weigh(cases: list[Case], border_weights: ranker.Weights) -> list[Weighed]:

@@ -70,6 +70,14 @@ def test_says_so_when_there_are_no_clusters(X):
     assert best.labels.max() >= 1
 
 
+def test_thin_curves_of_few_points_are_clusters():
+    turn = np.linspace(3, 12, 100)
+    arm = np.c_[turn * np.cos(turn), turn * np.sin(turn)]
+    best = compare(np.r_[arm, -arm], metrics=[]).recommended
+    assert adjusted_rand_score(np.arange(200) < 100, best.labels) == 1
+    assert best.has_structure
+
+
 def test_a_distance_matrix_is_enough():
     best = compare(squareform(pdist(MOONS[0])), metric="precomputed", metrics=[]).recommended
     assert adjusted_rand_score(MOONS[1], best.labels) > 0.98

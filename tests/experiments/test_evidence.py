@@ -18,6 +18,7 @@ from evalclust.distances._space import make_space
 from evalclust.experiments._choice.borders import SIGNS, borders_of
 from evalclust.experiments._choice.consensus import agreement_with_consensus, sameness
 from evalclust.experiments._choice.evidence import gather, survey
+from evalclust.experiments._choice.gaps import has_clear_gap
 from evalclust.experiments._choice.landscape import Landscape, _bottlenecks, _rescaled_neighbours
 from evalclust.experiments._choice.ranker import shipped_weights
 from evalclust.experiments._choice.shapes import gaussian_fit, shapes_of
@@ -103,6 +104,28 @@ def test_against_a_sure_consensus_the_expected_rand_is_the_adjusted_rand(rng):
     expected = [adjusted_rand_score(truth, labels) for labels in (merged, split, truth)]
     np.testing.assert_allclose(found["expected_rand"][:3], expected, atol=2e-3)
     assert found["expected_precision"][0] < found["expected_precision"][1] == pytest.approx(1)
+
+
+GAPLESS = {
+    "uniform": lambda rng: rng.random((200, 2)),
+    "a line": lambda rng: rng.random((200, 1)),
+    "unscaled columns": lambda rng: rng.random((200, 2)) * [1, 1000],
+    "a few levels": lambda rng: rng.integers(0, 3, (200, 2)),
+    "a far handful": lambda rng: np.r_[rng.random((195, 2)), rng.random((5, 2)) + 9],
+    "one point": lambda rng: np.ones((200, 2)),
+}
+
+
+@pytest.mark.parametrize("name", GAPLESS)
+def test_chance_rounding_and_outliers_make_no_clear_gap(name, rng):
+    assert not any(has_clear_gap(Landscape(Dataset(GAPLESS[name](rng)))) for _ in range(10))
+
+
+@pytest.mark.parametrize("n_columns", [1, 2, 5])
+def test_two_boxes_have_a_clear_gap(n_columns, rng):
+    X = rng.random((200, n_columns))
+    X[:100, 0] += 2
+    assert has_clear_gap(Landscape(Dataset(X)))
 
 
 AWKWARD = {

@@ -56,10 +56,10 @@ class Landscape:
         is_plain = isinstance(dataset.metric, str) and dataset.metric == "euclidean"
         self.rescaled_neighbours = _rescaled_neighbours(self.space.points) if is_plain else self.neighbours
 
-        tree = self.space.spanning_tree(min(2, n))
+        self.tree = self.space.spanning_tree(min(2, n))
         to_neighbours = np.stack([np.repeat(np.arange(n), self.neighbours.shape[1]), self.neighbours.ravel()])
-        self.links = np.hstack([to_neighbours, tree.edges.T])  # The tree's edges reach across any gap.
-        self.valleys = self._valleys(tree)
+        self.links = np.hstack([to_neighbours, self.tree.edges.T])  # The tree's edges reach across any gap.
+        self.valleys = self._valleys()
 
     @cached_property
     def coordinates(self) -> Coordinates:
@@ -85,11 +85,11 @@ class Landscape:
         ratios = ratios[(ratios > 0) & (ratios < 1)]
         return float(np.clip(-1 / np.log(ratios).mean(), 1, 12)) if len(ratios) else 2.0
 
-    def _valleys(self, tree: SpanningTree) -> Floats:
+    def _valleys(self) -> Floats:
         """For each two anchors, how surely the way between them is sparser than their own surroundings."""
         third_nearest = self._log(self._distances[:, min(3, len(self.rows) - 1)])
         levels = third_nearest[self._nearest[self.anchors, :6]].mean(axis=1)
-        depths = self._log(_bottlenecks(tree, self.anchors)) - np.maximum.outer(levels, levels)
+        depths = self._log(_bottlenecks(self.tree, self.anchors)) - np.maximum.outer(levels, levels)
         standard_errors = depths * self.dimension * np.sqrt(3)  # Of the log density that three points estimate.
         return expit((standard_errors - 2.5) / 0.7) * (1 - np.eye(len(levels)))
 

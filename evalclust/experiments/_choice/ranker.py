@@ -49,5 +49,5 @@ def signs_of_structure(evidence: pd.DataFrame, n_rows: int) -> dict[str, float]:
     }
 
 
-def finds_structure(signs: Mapping[str, float]) -> bool:
-    return bool(sum(weight * signs[name] for name, weight in shipped_weights()["structure"].items()) > 0)
+def finds_structure(signs: Mapping[str, float], has_gap: bool) -> bool:
+    return has_gap or bool(sum(weight * signs[name] for name, weight in shipped_weights()["structure"].items()) > 0)

@@ -9,6 +9,7 @@ import pandas as pd
 from evalclust.datasets import Dataset
 from evalclust.errors import InputError
 from evalclust.experiments._choice.evidence import SCORES, gather, survey
+from evalclust.experiments._choice.gaps import has_clear_gap
 from evalclust.experiments._choice.landscape import Landscape
 from evalclust.experiments._choice.ranker import finds_structure, merit_by_ground, shipped_weights, signs_of_structure
 from evalclust.experiments._ranking import ranked
@@ -53,7 +54,9 @@ def choose(
     surveyed = survey(landscape, ((labels_of(trial.id), results[trial.id].scores) for trial in trials))
     evidence = gather(surveyed, shipped_weights()["border"])
     evidence.index = pd.Index([trials[place].id for place in evidence.index])
-    has_structure = not evidence.empty and finds_structure(signs_of_structure(evidence, len(landscape.rows)))
+    has_structure = not evidence.empty and finds_structure(
+        signs_of_structure(evidence, len(landscape.rows)), has_clear_gap(landscape)
+    )
 
     @cache
     def agreement(a: str, b: str) -> float:

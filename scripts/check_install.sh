@@ -7,6 +7,7 @@ checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+unset PYTHONPATH # It could put the checkout in front of what is installed.
 
 "$python" -m venv clean
 case $from in

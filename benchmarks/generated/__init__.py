@@ -33,12 +33,12 @@ class Labelled(NamedTuple):
     references: list[np.ndarray]
 
 
-def generate(seed: int, noise: bool | None = None) -> Labelled:
-    """The set of that seed. With `noise`, or by chance if it is None, uniform background is added."""
+def generate(seed: int) -> Labelled:
+    """The set of that seed. Some of those with few columns get a uniform background."""
     rng, (battery, family) = np.random.default_rng(seed), _FAMILIES[seed % len(_FAMILIES)]
     parts = [part for part in family(rng, int(between(rng, 150, 3000))) if len(part)]
     X, labels = np.concatenate(parts), np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    if noise or (noise is None and X.shape[1] <= 5 and rng.random() < 0.3):
+    if X.shape[1] <= 5 and rng.random() < 0.3:
         low, high = X.min(axis=0), X.max(axis=0)
         background = low + (high - low) * rng.uniform(-0.08, 1.08, (int(len(X) * between(rng, 0.02, 0.25)), len(low)))
         if rng.random() < 0.5:  # Some references call a point noise only where it can be told from a cluster.

@@ -106,8 +106,8 @@ def touching(rng: Random, n: int) -> Parts:
     for first in rng.choice(len(parts), min(2, len(parts) - 1), replace=False):
         gaps = [np.inf if at == first else cdist(parts[first], part).min() for at, part in enumerate(parts)]
         second = int(np.argmin(gaps))
-        between = cdist(parts[first], parts[second])
-        a, b = np.unravel_index(between.argmin(), between.shape)
+        distances = cdist(parts[first], parts[second])
+        a, b = np.unravel_index(distances.argmin(), distances.shape)
         spacing = np.median(KDTree(parts[first]).query(parts[first], 2)[0][:, 1])
         neck = np.linspace(parts[first][a], parts[second][b], 4 + min(30, int(gaps[second] / spacing)))
         halves = np.array_split(neck + 0.6 * spacing * rng.standard_normal(neck.shape), 2)

@@ -28,9 +28,9 @@ from benchmarks.harness import print_header, print_row
 from benchmarks.pool import FOR_FITTING, FOR_TESTING
 from benchmarks.suite import suite
 from evalclust import Dataset
-from evalclust.experiments._choice import ranker
-from evalclust.experiments._choice.gaps import has_clear_gap
-from evalclust.experiments._choice.landscape import Landscape
+from evalclust._answers.choice import ranker
+from evalclust._answers.choice.gaps import has_clear_gap
+from evalclust._answers.choice.landscape import Landscape
 
 FITTING_SEEDS, TESTING_SEEDS = range(720), range(720, 912)
 FITTING_NULLS, TESTING_NULLS = range(60), range(60, 92)

@@ -9,7 +9,8 @@ from unittest.mock import patch
 from benchmarks.harness import best_of_several, blobs, machine, print_header, print_row
 from evalclust import Dataset, compare
 from evalclust.datasets import load_datasets
-from evalclust.experiments._sweep import _Sweep
+from evalclust.experiments import _conductor
+from evalclust.experiments._fits import Fits
 
 
 def share_of_choosing(dataset: Dataset) -> float:
@@ -25,7 +26,10 @@ def share_of_choosing(dataset: Dataset) -> float:
 
         return timed
 
-    with patch.multiple(_Sweep, _choose=timing(_Sweep._choose), _with_stability=timing(_Sweep._with_stability)):
+    with (
+        patch.object(_conductor, "choose", timing(_conductor.choose)),
+        patch.object(Fits, "with_stability", timing(Fits.with_stability)),
+    ):
         start = perf_counter()
         compare(dataset, progress=False)
         return sum(spent) / (perf_counter() - start)

@@ -11,11 +11,11 @@ from sklearn.linear_model import LogisticRegression
 from benchmarks.generated import Labelled
 from benchmarks.pool import swept
 from evalclust import Dataset
-from evalclust.experiments._choice import ranker
-from evalclust.experiments._choice.borders import SIGNS
-from evalclust.experiments._choice.evidence import Survey, gather, survey
-from evalclust.experiments._choice.gaps import has_clear_gap
-from evalclust.experiments._choice.landscape import Landscape
+from evalclust._answers.choice import ranker
+from evalclust._answers.choice.borders import SIGNS
+from evalclust._answers.choice.evidence import Survey, gather, survey
+from evalclust._answers.choice.gaps import has_clear_gap
+from evalclust._answers.choice.landscape import Landscape
 
 FEATURES = [*chain(*ranker.GROUNDS.values())]
 

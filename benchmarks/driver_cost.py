@@ -19,11 +19,11 @@ import numpy as np
 
 from benchmarks.harness import machine, print_header, print_row
 from evalclust import Comparison, Dataset
-from evalclust.experiments._journal import Journal
-from evalclust.experiments._records import Outcome
-from evalclust.experiments._settings import SweepSettings
-from evalclust.experiments._store import FolderStore
-from evalclust.experiments._sweep import run_sweep
+from evalclust._options.sweep import SweepSettings
+from evalclust._store.files import FolderStore
+from evalclust._store.journal import Journal
+from evalclust._sweep.records import Outcome
+from evalclust.experiments._conductor import run_sweep
 
 CLUSTERS = 20
 SHORT = 20

@@ -21,7 +21,7 @@ from benchmarks.suite import suite
 from evalclust import evaluate
 from evalclust.algorithms import HDBSCAN
 from evalclust.algorithms._base import one_hot
-from evalclust.algorithms._hdbscan.calibrated import Constants
+from evalclust.algorithms._hdbscan.calibrated import CalibrationConstants
 
 FITTING_SEEDS, TESTING_SEEDS = range(552), range(10_000, 10_312)
 
@@ -94,7 +94,7 @@ def report_cost() -> None:
         print_row([f"{n:,} x {dims}", model.n_clusters_, *(f"{seconds:.2g}" for seconds in times)])
 
 
-def quick_loss(case: Fitted) -> Callable[[Constants], float]:
+def quick_loss(case: Fitted) -> Callable[[CalibrationConstants], float]:
     """Brier + ECE, + Brier with noise where there is some, on a sample and with the matching held fixed."""
     truth, model = case.data.references[0], case.model._calibrated_
     classes, clusters = linear_sum_assignment(one_hot(truth, truth.max() + 1).T @ model.votes, maximize=True)
@@ -104,7 +104,7 @@ def quick_loss(case: Fitted) -> Callable[[Constants], float]:
     votes, lambdas, outcome = model.votes[rows], case.model._fall.lambdas[rows], outcome[truth[rows]]
     is_right, known = one_hot(outcome, k + 1), outcome != k
 
-    def loss(constants: Constants) -> float:
+    def loss(constants: CalibrationConstants) -> float:
         model.constants = constants
         table = model.memberships(votes, lambdas, conditional=False)
         table = np.column_stack([table, 1 - table.sum(axis=1)])
@@ -116,16 +116,16 @@ def quick_loss(case: Fitted) -> Callable[[Constants], float]:
     return loss
 
 
-def fit_constants(cases: list[Fitted]) -> Constants:
+def fit_constants(cases: list[Fitted]) -> CalibrationConstants:
     losses = [*map(quick_loss, cases)]
     start = np.array([4, 1.7, 0.6, -8, 5, 7, 2.5, 1.3])
     found = minimize(
-        lambda values: np.mean([loss(Constants(*values)) for loss in losses]),
+        lambda values: np.mean([loss(CalibrationConstants(*values)) for loss in losses]),
         start,
         method="Nelder-Mead",
         options={"maxfev": 600, "initial_simplex": np.r_[[start], start + np.diag(start) / 3]},
     )
-    return Constants(*found.x.round(2).tolist())
+    return CalibrationConstants(*found.x.round(2).tolist())
 
 
 def main() -> None:

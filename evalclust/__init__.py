@@ -1,7 +1,9 @@
 """Compare hard and soft clusterings, and learn whether to believe them."""
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
+
+from evalclust._lazy import lazy_names
+from evalclust._version import __version__
 
 if TYPE_CHECKING:
     from evalclust.datasets import Dataset, read_table
@@ -10,7 +12,6 @@ if TYPE_CHECKING:
     from evalclust.metrics import evaluate
     from evalclust.registry import register_algorithm, register_dataset, register_metric
 
-__version__ = "0.1.0"
 
 __all__ = [
     "Comparison",
@@ -25,25 +26,7 @@ __all__ = [
     "register_metric",
 ]
 
-# Names load on first use, so that `--help` does not wait for scikit-learn and pandas.
-_HOME_OF = {
-    "Comparison": "experiments",
-    "Dataset": "datasets",
-    "EvalclustError": "errors",
-    "compare": "experiments",
-    "evaluate": "metrics",
-    "load_run": "experiments",
-    "read_table": "datasets",
-    "register_algorithm": "registry",
-    "register_dataset": "registry",
-    "register_metric": "registry",
-}
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'evalclust' has no attribute {name!r}")
-    return getattr(_import_module(f"evalclust.{_HOME_OF[name]}"), name)
+__getattr__ = lazy_names(__name__)
 
 
 def __dir__() -> list[str]:

@@ -2,7 +2,7 @@
 
 import sys
 
-from evalclust._cli._main import run_command
+from evalclust._cli import run_command
 
 
 def main() -> int:

@@ -33,7 +33,7 @@ _ARRAY_INPUTS = {
     "truth": {"truth"},
     "posteriors": {"posteriors"},
 }
-# Worked out once a clustering, however many metrics ask. `evalclust.metrics._case.Case` supplies them.
+# Worked out once a clustering, however many metrics ask. `evalclust.metrics._inputs.ScoreInputs` supplies them.
 _SHARED_INPUTS = {
     "pairs": {"labels", "truth"},
     "contingency": {"labels", "truth"},

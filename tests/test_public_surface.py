@@ -8,10 +8,11 @@ from dataclasses import fields, is_dataclass
 from importlib import import_module
 from pathlib import Path
 
+from evalclust._options.command import Config
+from evalclust._options.data import Preparation, Reading
+from evalclust._options.declaration import option_names, options_of
 from evalclust.conf._groups import GROUPS, Groups
-from evalclust.conf._schema import options
-from evalclust.datasets._options import Preparation, Reading, option_names
-from evalclust.datasets._seismic import Labelling, Query
+from evalclust.datasets._sources.seismic import Labelling, Query
 from evalclust.registry import ALGORITHMS, DATASETS, METRICS
 
 RECORD = Path(__file__).with_name("public_surface.txt")
@@ -44,7 +45,7 @@ def surface():
                 seen.add(value)
                 for member, it in members(value).items():
                     found[f"{path}.{member}"] = parameters(it) if inspect.isfunction(it) else []
-    found["options"] = ["*", *(option.key for option in options())]
+    found["options"] = ["*", *(option.key for option in options_of(Config))]
     found["dataset."] = ["*", *option_names(Reading, Preparation, Labelling, Query)]
     found |= {f"{group}=": ["*", *Groups().choices(group)] for group in GROUPS}
     found |= {"algorithms": ["*", *ALGORITHMS], "metrics": ["*", *METRICS]}

@@ -10,7 +10,7 @@ from sklearn.mixture import GaussianMixture
 import evalclust.metrics  # noqa: F401  The built-in metrics must be in before the registries are copied.
 from evalclust import evaluate, register_algorithm, register_dataset, register_metric
 from evalclust.errors import EvalclustWarning, InputError
-from evalclust.metrics._case import Case
+from evalclust.metrics._inputs import ScoreInputs
 from evalclust.registry import _METRIC_INPUTS, ALGORITHMS, DATASETS, METRICS
 
 X = np.arange(12.0).reshape(6, 2) ** 2
@@ -147,4 +147,4 @@ def test_entry_points_load_on_first_use_and_a_broken_one_only_warns(tmp_path, mo
 
 
 def test_every_input_that_a_metric_can_name_is_supplied():
-    assert all(hasattr(Case, name) for name in _METRIC_INPUTS)
+    assert all(hasattr(ScoreInputs, name) for name in _METRIC_INPUTS)

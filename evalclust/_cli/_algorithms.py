@@ -2,16 +2,15 @@
 
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from evalclust._cli._arguments import Override
 from evalclust._cli._values import as_list, as_text, as_value, expanded, split
-from evalclust.algorithms._grids import algorithm_plugin
-from evalclust.conf._groups import Groups
+from evalclust._sweep import parameters_of
+from evalclust.algorithms import algorithm_plugin, require_valid_parameters
+from evalclust.conf import Groups
 from evalclust.errors import InputError, unknown_name
-from evalclust.experiments._algorithms import parameters_of
 from evalclust.registry import ALGORITHMS, AlgorithmPlugin
 
 # By an algorithm's name: None for its default grid, a mapping of parameters to values, or a list of those.
@@ -140,19 +139,5 @@ def _spelt_out(name: str, grid: Any) -> dict[str, list[Any]]:
     if first.keys() <= parameters_of(plugin).keys():  # The sweep refuses any other, with the near names.
         for parameter, some in values.items():
             for value in some if len(some) <= 1000 else (some[0], some[-1]):
-                _require_valid(plugin, first | {parameter: value})
+                require_valid_parameters(plugin, first | {parameter: value})
     return values
-
-
-def _require_valid(plugin: AlgorithmPlugin, params: dict[str, Any]) -> None:
-    """Refuse a value that no data could make right, by the estimator's own check of its parameters."""
-    check = None
-    with suppress(Exception):  # A constructor that raises is for the sweep to report, trial by trial.
-        estimator = plugin.target(**params)
-        has_constraints = hasattr(estimator, "_parameter_constraints")
-        check = estimator._validate_params if has_constraints else estimator._check_parameters
-    try:
-        if check is not None:
-            check()
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{plugin.name}: {error}") from error

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from evalclust._cli._values import as_path
-from evalclust.conf._groups import Groups
+from evalclust.conf import Groups
 from evalclust.errors import InputError, unknown_name
 
 _ON_A_FOLDER = ("show", "report", "upload")

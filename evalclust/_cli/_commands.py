@@ -8,20 +8,18 @@ import yaml
 
 from evalclust import report
 from evalclust._cli._arguments import Arguments
-from evalclust._cli._credentials import public
-from evalclust._cli._destination import Destination
 from evalclust._cli._listing import print_plugins
-from evalclust._cli._messages import short_path
-from evalclust._cli._mirror import MirrorProcess
 from evalclust._cli._resolve import read_config, resolve, resolve_runs
 from evalclust._cli._run import run_all, stored_config
-from evalclust._cli._tracking import finish_mirror, start_mirror
+from evalclust._cli._upload import finish_mirror, start_mirror
 from evalclust._cli._values import as_path
+from evalclust._results import Comparison
+from evalclust._store import PAGE, locked
+from evalclust._tracking import Destination, MirrorProcess, public
+from evalclust._wording import short_path
 from evalclust.errors import InputError
-from evalclust.experiments import Comparison, load_run
-from evalclust.experiments._report_files import PAGE
-from evalclust.experiments._store import locked
-from evalclust.report._terminal import print_place, print_summary, waiting
+from evalclust.experiments import load_run
+from evalclust.report import print_place, print_summary, waiting
 
 
 def _print_config(arguments: Arguments, _: MirrorProcess) -> bool:

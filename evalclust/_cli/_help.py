@@ -1,7 +1,9 @@
 """The text of `--help`. It must come at once, so nothing here loads the algorithms."""
 
-from evalclust.conf._groups import DEFAULTS, GROUPS, Groups
-from evalclust.conf._schema import options
+from collections.abc import Iterable
+
+from evalclust._options import Config, Option, Preparation, Reading, options_of
+from evalclust.conf import DEFAULTS, GROUPS, Groups
 
 GUIDANCE = """\
 evalclust compares hard and soft clusterings, and recommends one.
@@ -34,13 +36,7 @@ Config groups (* is the default)
 Data
   dataset=NAME          also any dataset in `evalclust list`, such as iris
   dataset.path          CSV, TSV, text, xlsx, Parquet, npy or a distance matrix
-  dataset.label         the column of reference labels
-  dataset.columns       the columns to cluster, as [a,b]; or dataset.ignore
-  dataset.categorical   the columns that hold categories, or auto
-  dataset.scale         auto, none, standard, robust or minmax
-  dataset.missing       drop, impute or error
-  dataset.metric        the dissimilarity: euclidean, manhattan, cosine, ...
-  dataset.pca, .coordinates, .delimiter, .decimal, .encoding, .header, .sheet
+{data}
 
 Algorithms and grids
   algorithm=kmeans,hdbscan           only these, by name or by import path
@@ -65,12 +61,16 @@ def help_text(groups: Groups) -> str:
         for group in GROUPS
         for name, meaning in groups.choices(group).items()
     ]
-    option_lines = [
-        _line(each.key if each.default is None else f"{each.key}={each.default}", each.meaning)
-        for each in options()
-        if each.meaning
-    ]
-    return _HELP.format(groups="\n".join(group_lines), options="\n".join(option_lines))
+    data = [*options_of(Preparation, "dataset."), *options_of(Reading, "dataset.")]
+    return _HELP.format(groups="\n".join(group_lines), data=_lines(data), options=_lines(options_of(Config)))
+
+
+def _lines(declared: Iterable[Option]) -> str:
+    return "\n".join(
+        _line(each.key if each.default is None else f"{each.key}={each.default}", each.about.summary)
+        for each in declared
+        if each.about.summary
+    )
 
 
 def _line(name: str, meaning: str) -> str:

@@ -2,9 +2,9 @@
 
 import inspect
 
-from evalclust.experiments._algorithms import parameters_of
+from evalclust._sweep import parameters_of
 from evalclust.registry import ALGORITHMS, DATASETS, METRICS, Plugin
-from evalclust.report._terminal import print_list
+from evalclust.report import print_list
 
 _BETTER = {"max": "higher", "min": "lower", "none": ""}
 

@@ -7,12 +7,11 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from evalclust import __version__
 from evalclust._cli._arguments import Arguments, parse_arguments
-from evalclust._cli._credentials import without_credentials
 from evalclust._cli._help import GUIDANCE, help_text
 from evalclust._cli._messages import say
-from evalclust._cli._mirror import MirrorProcess
+from evalclust._tracking import MirrorProcess, without_credentials
+from evalclust._version import __version__
 from evalclust.errors import EvalclustError, InputError
 
 _FAILED, _MISTAKEN, _INTERRUPTED = 1, 2, 130

@@ -17,11 +17,10 @@ import yaml
 
 from evalclust._cli._algorithms import choose_grids, is_parameter
 from evalclust._cli._arguments import Arguments, Override
-from evalclust._cli._credentials import public
 from evalclust._cli._values import alternatives, as_list, as_names, as_path, as_text, as_value, is_path
-from evalclust.conf._groups import GROUPS, Groups, gist
-from evalclust.conf._schema import Config, options, validated
-from evalclust.datasets._options import Preparation, Reading, option_names
+from evalclust._options import Config, Preparation, Reading, in_command_spelling, option_names, options_of, validated
+from evalclust._tracking import public
+from evalclust.conf import GROUPS, Groups, gist
 from evalclust.errors import InputError, unknown_name
 from evalclust.registry import ALGORITHMS, DATASETS
 
@@ -32,7 +31,7 @@ _NEVER_SWEPT = ("output_dir", "tracking.uri", "executor.address")
 _NAMING_OPTIONS = {"path", "label", "sheet", "cache_dir"}  # Even "null" may be a name.
 _TEXT_OPTIONS = {"name", "url", "encoding", "delimiter", "decimal", "thousands", "start", "end"}
 _COLUMN_OPTIONS = {"columns", "ignore", "categorical"}
-_TYPES = {option.key: option.types for option in options()}
+_TYPES = {option.key: option.types for option in options_of(Config)}
 
 
 def resolve_runs(arguments: Arguments) -> dict[str, Config]:
@@ -51,7 +50,8 @@ def resolve(arguments: Arguments, overrides: Sequence[Override]) -> Config:
     chosen = {each.key: _choice(each) for each in overrides if _sort_of(each.key) == "group"}
     tree = _composed(arguments.groups, chosen)
     if arguments.config_file is not None:
-        tree |= {key: value for key, value in read_config(arguments.config_file).items() if key not in chosen}
+        stored = in_command_spelling(read_config(arguments.config_file))
+        tree |= {key: value for key, value in stored.items() if key not in chosen}
     tree = asdict(validated(Config, tree))
     for override in overrides:
         if _sort_of(override.key) == "option":

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 from secrets import token_hex
@@ -10,46 +10,46 @@ from typing import Any
 
 from evalclust._cli._algorithms import spelt_out
 from evalclust._cli._arguments import Arguments
-from evalclust._cli._credentials import public
-from evalclust._cli._destination import Destination
-from evalclust._cli._messages import command_line, short_path
-from evalclust._cli._mirror import MirrorError, MirrorProcess
+from evalclust._cli._messages import command_line
 from evalclust._cli._resolve import TABLE_OPTIONS, resolve_runs
-from evalclust._cli._tracking import explain_failure, finish_mirror, start_mirror
+from evalclust._cli._upload import explain_failure, finish_mirror, start_mirror
 from evalclust._cli._values import as_path
-from evalclust.conf._schema import Config
+from evalclust._options import Config, SweepSettings, check_options
+from evalclust._results import Comparison
+from evalclust._store import MANIFEST, locked
+from evalclust._sweep import plan_sweep
+from evalclust._tracking import Destination, MirrorError, MirrorProcess, public
+from evalclust._wording import short_path
 from evalclust.datasets import Dataset, load_datasets
-from evalclust.datasets._options import check_options
 from evalclust.errors import InputError
-from evalclust.experiments import Comparison
-from evalclust.experiments._plan import plan_sweep
-from evalclust.experiments._progress import progress_bar
-from evalclust.experiments._records import Progress
-from evalclust.experiments._scoring import plan_scoring
-from evalclust.experiments._settings import SweepSettings
-from evalclust.experiments._store import locked
-from evalclust.experiments._sweep import run_sweep
-from evalclust.report._terminal import print_heading, print_place, print_summary, waiting
+from evalclust.experiments import Progress, load_run, progress_bar, run_sweep
+from evalclust.report import print_heading, print_place, print_summary, waiting
 
 
 @dataclass(frozen=True)
-class _Run:
+class _ResolvedRun:
     name: str
     config: Config
     settings: SweepSettings
     destination: Destination | None
+    stored_data: Path | None
 
 
 def run_all(arguments: Arguments, mirror: MirrorProcess) -> bool:
     """Whether some trial succeeded in every run."""
     runs = [
-        _Run(name, config, _settings(config), Destination.of(config.tracking))
+        _ResolvedRun(
+            name,
+            config,
+            config.sweep_settings(spelt_out(config.algorithm)),
+            Destination.of(config.tracking),
+            _stored_data_for(config, arguments),
+        )
         for name, config in resolve_runs(arguments).items()
     ]
     if len(runs) > 1:  # A mistake in the last run must not wait for the others.
         for run in runs:
-            datasets = _datasets(run.config)
-            plan_sweep(datasets, run.settings, plan_scoring(datasets, run.settings))
+            plan_sweep(_datasets(run), run.settings)
     root = _root(runs[0].config, arguments.multirun)
     succeeded = True
     try:
@@ -71,7 +71,7 @@ def stored_config(config: Config) -> dict[str, Any]:
     return public({key: it for key, it in asdict(config).items() if key != "output_dir"})
 
 
-def _run(run: _Run, folder: Path, mirror: MirrorProcess) -> Comparison:
+def _run(run: _ResolvedRun, folder: Path, mirror: MirrorProcess) -> Comparison:
     config = stored_config(run.config)
     with ExitStack() as holding:
         comparison = _sweep(run, folder, config, mirror, holding)
@@ -92,14 +92,14 @@ def _run(run: _Run, folder: Path, mirror: MirrorProcess) -> Comparison:
 
 def _report(comparison: Comparison) -> Path | None:
     with waiting("Writing the report"):
-        from evalclust.report._write import report_after_sweep  # It loads matplotlib.
+        from evalclust.report import report_after_sweep  # It loads matplotlib.
 
         return report_after_sweep(comparison)
 
 
-def _sweep(run: _Run, folder: Path, config: Any, mirror: MirrorProcess, holding: ExitStack) -> Comparison:
+def _sweep(run: _ResolvedRun, folder: Path, config: Any, mirror: MirrorProcess, holding: ExitStack) -> Comparison:
     """The folder stays locked for as long as `holding` lasts, so that no other command mirrors it too."""
-    datasets = _datasets(run.config)
+    datasets = _datasets(run)
     with progress_bar(run.config.progress) as draw:
 
         def on_progress(progress: Progress) -> None:
@@ -113,14 +113,18 @@ def _sweep(run: _Run, folder: Path, config: Any, mirror: MirrorProcess, holding:
         return run_sweep(datasets, run.settings, output_dir=folder, config=config, on_progress=on_progress)
 
 
-def _settings(config: Config) -> SweepSettings:
-    shared = {each.name: getattr(config, each.name) for each in fields(SweepSettings) if hasattr(config, each.name)}
-    shared |= {"executor": config.executor.name, "address": config.executor.address}
-    return SweepSettings(**shared, algorithms=spelt_out(config.algorithm))
+def _stored_data_for(config: Config, arguments: Arguments) -> Path | None:
+    """The run folder of `--config`, if nothing names other data: `compare` had its own in memory."""
+    file = arguments.config_file
+    names_data = config.dataset["name"] != "table" or config.dataset.get("path") is not None
+    changes_data = any(override.key.startswith("dataset") for override in arguments.overrides)
+    return None if file is None or names_data or changes_data or not (file.parent / MANIFEST).exists() else file.parent
 
 
-def _datasets(config: Config) -> list[Dataset]:
-    options = {str(option): value for option, value in config.dataset.items()}
+def _datasets(run: _ResolvedRun) -> list[Dataset]:
+    if run.stored_data is not None:
+        return list(load_run(run.stored_data).datasets.values())
+    options = {str(option): value for option, value in run.config.dataset.items()}
     name = options.pop("name")
     if name == "table" and options.get("path") is None:
         check_options(options, TABLE_OPTIONS)

@@ -1,8 +1,10 @@
 """What the six estimators have in common: checked input, shared work, and memberships on demand."""
 
+import inspect
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from typing import Any, Self, TypeAlias, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -11,18 +13,16 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from evalclust.algorithms._parameters import as_weights, require_integer
-from evalclust.distances._checks import as_points, require_table_shape
-from evalclust.distances._memory import require_memory
-from evalclust.distances._norms import with_params
-from evalclust.distances._space import Space, make_space
+from evalclust.distances import Space, as_points, make_space, require_memory, require_table_shape, with_params
 from evalclust.errors import InputError
-from evalclust.kernels.records import Floats, Ints
-from evalclust.kernels.threads import limited_to
+from evalclust.kernels import Floats, Ints, limited_to
 
 Cache: TypeAlias = dict[Hashable, Any]
 T = TypeVar("T")
 
 _BATCH_ENTRIES = 2**21
+# Kept apart from the estimators, whose constructors may set nothing but their parameters.
+_GIVEN: "WeakKeyDictionary[Clusterer, set[str]]" = WeakKeyDictionary()
 
 
 class Clusterer(ClusterMixin, BaseEstimator):
@@ -30,6 +30,35 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     labels_: Ints
     n_clusters_: int
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        estimator = super().__new__(cls)
+        _GIVEN[estimator] = {*list(inspect.signature(cls.__init__).parameters)[1 : 1 + len(args)], *kwargs}
+        return estimator
+
+    def set_params(self, **params: Any) -> Self:
+        """Change parameters, as for any scikit-learn estimator.
+
+        Parameters
+        ----------
+        **params
+            The new values, by name.
+
+        Returns
+        -------
+        self
+        """
+        _GIVEN[self].update(params)
+        return super().set_params(**params)
+
+    def __sklearn_clone__(self) -> Self:
+        twin = super().__sklearn_clone__()
+        _GIVEN[twin] = set(_GIVEN[self])
+        return twin
+
+    def _was_given(self, parameter: str) -> bool:
+        """Whether the caller named it, even if only with its default value."""
+        return parameter in _GIVEN[self]
 
     def fit(self, X: Any, y: None = None, sample_weight: Any = None) -> Self:
         """Cluster the rows of `X`.

@@ -9,7 +9,7 @@ from sklearn.base import clone
 
 from evalclust.algorithms._grids import algorithm_plugin, default_grid
 from evalclust.algorithms._profile import DataProfile
-from evalclust.kernels.records import Floats
+from evalclust.kernels import Floats
 
 
 def check_algorithm(algorithm: Any) -> None:

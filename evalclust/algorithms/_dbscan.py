@@ -7,10 +7,9 @@ import numpy as np
 from evalclust.algorithms._base import Cache, Clusterer, numbered_by_first_row, shared, shared_space
 from evalclust.algorithms._parameters import require_integer, require_n_jobs, require_number
 from evalclust.algorithms._profile import DataProfile
-from evalclust.distances._spanning import by_row, find_cores, search_order, unsorted
+from evalclust.distances import by_row, find_cores, search_order, unsorted
 from evalclust.errors import InputError
-from evalclust.kernels import attachment, boruvka
-from evalclust.kernels.records import Floats, Ints
+from evalclust.kernels import Floats, Ints, attachment, boruvka
 from evalclust.registry import Grid, register_algorithm
 
 

@@ -20,12 +20,11 @@ from evalclust.algorithms._profile import DataProfile
 from evalclust.algorithms._starts import DistinctPoints, prepare, starting_centres
 from evalclust.algorithms._tiles import ShareOut, Tiles
 from evalclust.errors import EvalclustWarning
-from evalclust.kernels import alternation
-from evalclust.kernels.records import Floats, Ints
+from evalclust.kernels import Floats, Ints, alternation
 from evalclust.registry import Grid, register_algorithm
 
 
-class _Run(NamedTuple):
+class _FuzzyRun(NamedTuple):
     objective: float
     centres: Floats
     n_iter: int
@@ -113,7 +112,7 @@ class FuzzyCMeans(ModelClusterer):
             warnings.warn(message, ConvergenceWarning, stacklevel=4)
         self._warn_of_collapse(data)
 
-    def _iterate(self, data: DistinctPoints, centres: Floats) -> _Run:
+    def _iterate(self, data: DistinctPoints, centres: Floats) -> _FuzzyRun:
         small_step = self.tol**2 * data.variances.sum()
         n_iter, converged = 0, False
         while n_iter < self.max_iter and not converged:
@@ -121,7 +120,7 @@ class FuzzyCMeans(ModelClusterer):
             converged = ((moved - centres) ** 2).sum(axis=1).max() <= small_step
             centres, n_iter = moved, n_iter + 1
         objective = data.tiles.moments(self._share_out(centres, raised=True), centres, 0).total
-        return _Run(float(objective), centres, n_iter, converged)
+        return _FuzzyRun(float(objective), centres, n_iter, converged)
 
     def _warn_of_collapse(self, data: DistinctPoints) -> None:
         if self.n_clusters == 1:

@@ -24,16 +24,15 @@ from evalclust.algorithms._parameters import (
 from evalclust.algorithms._profile import DataProfile
 from evalclust.algorithms._starts import DistinctPoints, prepare, starting_centres
 from evalclust.algorithms._tiles import Tiles
-from evalclust.distances._checks import as_points
+from evalclust.distances import as_points
 from evalclust.errors import InputError
-from evalclust.kernels import alternation
-from evalclust.kernels.records import Floats, Ints
+from evalclust.kernels import Floats, Ints, alternation
 from evalclust.registry import Grid, register_algorithm
 
 _FULL_UP_TO = 100  # Columns.
 
 
-class _Run(NamedTuple):
+class _EMRun(NamedTuple):
     mixture: Gaussians
     trace: list[float]
     converged: bool
@@ -184,14 +183,14 @@ class GaussianMixture(ModelClusterer):
             start = replace(start, spreads=_gaussians.spreads_from_precisions(precisions, self._type, k, dims))
         return start
 
-    def _iterate(self, data: DistinctPoints, mixture: Gaussians) -> _Run:
+    def _iterate(self, data: DistinctPoints, mixture: Gaussians) -> _EMRun:
         trace: list[float] = []
         for _ in range(self.max_iter):
             mixture, log_likelihood = self._step(data, mixture.share_out, mixture.means)
             trace.append(log_likelihood)
             if len(trace) > 1 and abs(trace[-1] - trace[-2]) < self.tol:
-                return _Run(mixture, trace, True)
-        return _Run(mixture, trace, False)
+                return _EMRun(mixture, trace, True)
+        return _EMRun(mixture, trace, False)
 
     def _step(self, data: DistinctPoints, share_out: Any, means: Floats) -> tuple[Gaussians, float]:
         """One pass: the mixture that fits the shares best, and the mean log-likelihood before it."""

@@ -7,8 +7,7 @@ import numpy as np
 
 from evalclust.algorithms._tiles import Moments
 from evalclust.errors import InputError
-from evalclust.kernels import alternation
-from evalclust.kernels.records import Floats
+from evalclust.kernels import Floats, alternation
 
 COVARIANCE_TYPES = ("full", "tied", "diag", "spherical")
 

@@ -4,8 +4,10 @@ import inspect
 from pkgutil import resolve_name
 from typing import Any
 
+import numpy as np
 from sklearn.model_selection import ParameterGrid
 
+from evalclust.algorithms._base import Clusterer
 from evalclust.algorithms._profile import DataProfile
 from evalclust.errors import InputError, unknown_name
 from evalclust.registry import ALGORITHMS, AlgorithmPlugin, Grid
@@ -55,3 +57,19 @@ def _guessed_grid(plugin: AlgorithmPlugin, profile: DataProfile) -> Grid:
         if name in parameters and (found := values()):  # type: ignore[operator]
             return {name: found}
     return {}
+
+
+def require_valid_parameters(plugin: AlgorithmPlugin, params: dict[str, Any]) -> None:
+    """Refuse a value that no data could make right, by the estimator's own check of its parameters."""
+    try:
+        estimator = plugin.target(**params)
+    except Exception:  # A constructor that raises is for the sweep to report, trial by trial.
+        return
+    try:
+        if isinstance(estimator, Clusterer):
+            estimator._check_parameters()
+        elif hasattr(estimator, "fit") and estimator.fit.__module__.startswith("sklearn."):
+            estimator.fit(np.empty((0, 1)))  # scikit-learn checks the parameters first, and then refuses the data.
+    except (TypeError, ValueError) as error:
+        if isinstance(estimator, Clusterer) or any(repr(name) in str(error) for name in params):
+            raise InputError(f"{plugin.name}: {error}") from error

@@ -10,11 +10,9 @@ from evalclust.algorithms._base import Cache, Clusterer, nearest_of
 from evalclust.algorithms._parameters import as_generator, require_enough_rows, require_integer, require_number
 from evalclust.algorithms._profile import DataProfile
 from evalclust.algorithms._starts import DistinctPoints, prepare, starting_centres
-from evalclust.distances._checks import as_points
-from evalclust.distances._space import make_space
+from evalclust.distances import as_points, make_space
 from evalclust.errors import InputError
-from evalclust.kernels.records import Floats, Ints
-from evalclust.kernels.threads import thread_count, thread_pools
+from evalclust.kernels import Floats, Ints, thread_count, thread_pools
 from evalclust.registry import Grid, register_algorithm
 
 _ONE_START_ABOVE = 50_000

@@ -11,10 +11,9 @@ from evalclust.algorithms._base import Cache, Clusterer, nearest_of, shared, sha
 from evalclust.algorithms._parameters import as_generator, require_choice, require_enough_rows, require_integer
 from evalclust.algorithms._profile import DataProfile
 from evalclust.algorithms._starts import canonical_order, spread_out
-from evalclust.distances._memory import require_memory
-from evalclust.distances._space import Space
+from evalclust.distances import Space, require_memory
+from evalclust.kernels import Floats, Geometry, Ints, Norm
 from evalclust.kernels import medoids as kernel
-from evalclust.kernels.records import Floats, Geometry, Ints, Norm
 from evalclust.registry import Grid, register_algorithm
 
 _CLARA_ABOVE = 10_000

@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 from evalclust.errors import InputError, unknown_name
-from evalclust.kernels.records import Floats
+from evalclust.kernels import Floats
 
 
 def require_integer(name: str, value: Any, least: int, *, optional: bool = False) -> None:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from evalclust.algorithms._parameters import require_integer
-from evalclust.distances._space import Space, make_space
-from evalclust.distances._spanning import core_radii, search_order
+from evalclust.distances import Space, core_radii, make_space, search_order
 
 _ROUND_COUNTS = [*range(2, 13), *range(15, 41, 5), 50, 60, 80, 100]
 _DEFAULT_GRID_SIZE = len(_ROUND_COUNTS)

@@ -9,9 +9,8 @@ import numpy as np
 from evalclust.algorithms._base import Cache, shared
 from evalclust.algorithms._parameters import as_array, require_choice, require_enough_rows
 from evalclust.algorithms._tiles import Tiles
-from evalclust.distances._checks import as_points
-from evalclust.kernels import seeding
-from evalclust.kernels.records import Floats, Geometry, Ints, Norm
+from evalclust.distances import as_points
+from evalclust.kernels import Floats, Geometry, Ints, Norm, seeding
 
 
 @dataclass(frozen=True, eq=False)

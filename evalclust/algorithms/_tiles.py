@@ -5,8 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evalclust.kernels import alternation
-from evalclust.kernels.records import Floats, aligned_empty
+from evalclust.kernels import Floats, aligned_empty, alternation
 
 # Given tiles of points, fills in tiles of each cluster's share, and of one number for each row.
 ShareOut: TypeAlias = Callable[[Floats, Floats, Floats], None]

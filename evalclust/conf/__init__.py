@@ -1,3 +1,3 @@
-"""The command's configuration: its schema, and the Hydra groups in the folders beside this file."""
+"""The command's configuration: the Hydra groups in the folders beside this file."""
 
-__all__: list[str] = []
+from evalclust.conf._groups import DEFAULTS, GROUPS, Groups, gist

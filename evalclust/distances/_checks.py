@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from evalclust.errors import InputError
-from evalclust.kernels.records import Floats
+from evalclust.kernels import Floats
 
 # Beyond these, squared distances overflow or vanish.
 _LARGEST, _SMALLEST = 1e100, 1e-100

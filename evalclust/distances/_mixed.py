@@ -9,7 +9,7 @@ import pandas as pd
 
 from evalclust.distances._checks import as_points, require_table_shape
 from evalclust.errors import InputError, unknown_name
-from evalclust.kernels.records import Column, Floats, Geometry, Norm
+from evalclust.kernels import Column, Floats, Geometry, Norm
 
 
 @dataclass(frozen=True, eq=False)

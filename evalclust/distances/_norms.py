@@ -12,7 +12,7 @@ from evalclust.distances._checks import as_points
 from evalclust.distances._mixed import Mixed, fit_encoder
 from evalclust.distances._sphere import EARTH_RADIUS_KM, unit_vectors
 from evalclust.errors import InputError, unknown_name
-from evalclust.kernels.records import Floats, Geometry, Norm
+from evalclust.kernels import Floats, Geometry, Norm
 
 
 @dataclass(frozen=True)

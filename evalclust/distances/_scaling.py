@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from evalclust.distances._space import Space
-from evalclust.kernels.records import Floats, Ints
+from evalclust.kernels import Floats, Ints
 
 
 def classical_scaling(space: Space, landmarks: Ints, n_axes: int) -> Callable[[Ints], Floats]:

@@ -14,8 +14,7 @@ from evalclust.distances._memory import require_memory
 from evalclust.distances._norms import encoding_for
 from evalclust.distances._spanning import Cores, SpanningTree, by_row, find_cores, span
 from evalclust.errors import InputError
-from evalclust.kernels import kdtree, neighbours, pairs
-from evalclust.kernels.records import Floats, Geometry, Ints, Ints32, KDTree, Norm
+from evalclust.kernels import Floats, Geometry, Ints, Ints32, KDTree, Norm, kdtree, neighbours, pairs
 
 _MATRIX = Geometry(Norm.MATRIX)
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evalclust.kernels import boruvka, kdtree, neighbours, pairs
-from evalclust.kernels.records import Floats, Ints, Ints32, KDTree, Norm
+from evalclust.kernels import Floats, Ints, Ints32, KDTree, Norm, boruvka, kdtree, neighbours, pairs
 
 _MOST_LISTED = 16  # More neighbours spare Boruvka few searches, and cost memory.
 _LONGEST_SORTED_LIST = 256  # Beyond this, a heap beats branch-free insertion.

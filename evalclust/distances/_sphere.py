@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from evalclust.distances._checks import as_points
 from evalclust.errors import InputError
-from evalclust.kernels.records import Floats
+from evalclust.kernels import Floats
 
 EARTH_RADIUS_KM = 6371.0
 

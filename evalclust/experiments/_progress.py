@@ -2,14 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeAlias
 
-from evalclust.experiments._records import Progress
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a sweep is. `done` includes the `reused` trials, which an earlier run finished."""
+
+    done: int
+    total: int
+    reused: int
+    failed: int
+
+
+OnProgress: TypeAlias = Callable[[Progress], None]
 
 
 @contextmanager
-def progress_bar(show: bool | None) -> Iterator[Callable[[Progress], None] | None]:
+def progress_bar(show: bool | None) -> Iterator[OnProgress | None]:
     """A callback for `run_sweep` that draws on standard error. By default only a person gets to see it."""
-    from rich import progress  # Workers have no use for it.
+    from rich import progress  # It is slow to import.
     from rich.console import Console
 
     console = Console(stderr=True, force_jupyter=False)

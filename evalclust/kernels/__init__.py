@@ -8,8 +8,27 @@ import os
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from evalclust._lazy import lazy_names
 from evalclust.errors import EvalclustError, unknown_name
+
+if TYPE_CHECKING:
+    from evalclust.kernels.records import (
+        Column,
+        Flags,
+        Floats,
+        Geometry,
+        Hierarchy,
+        Ints,
+        Ints32,
+        KDTree,
+        Norm,
+        aligned_empty,
+    )
+    from evalclust.kernels.threads import limited_to, thread_count, thread_pools
+
+__getattr__ = lazy_names(__name__)
 
 _HERE = Path(__file__).parent
 

@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from evalclust.errors import InputError, unknown_name
-from evalclust.metrics._calibration import ReliabilityCurve
-from evalclust.metrics._case import Case, Reference
-from evalclust.metrics._centroids import Scatter
 from evalclust.metrics._clustering import Clustering
-from evalclust.metrics._contingency import PairCounts
-from evalclust.metrics._data import Data
+from evalclust.metrics._external.contingency import PairCounts
+from evalclust.metrics._inputs import Reference, ScoreInputs
+from evalclust.metrics._internal.centroids import Scatter
+from evalclust.metrics._internal.structures import SharedStructures
 from evalclust.metrics._labels import ALL_NOISE, NOISE, Floats, check_lengths, check_policy
+from evalclust.metrics._soft.calibration import ReliabilityCurve
 
 
 def silhouette_samples(
@@ -34,7 +34,7 @@ def silhouette_samples(
         From -1 to 1; 0 for a singleton; NaN for a point that is dropped or outside the sample.
     """
     clustering = Clustering(labels)
-    case = _internal_case(Data(X, metric, seed, sample_above), clustering, noise)
+    case = _internal_case(SharedStructures(X, metric, seed, sample_above), clustering, noise)
     values = np.full(len(clustering.labels), np.nan)
     values[case.rows[case.silhouettes.rows]] = case.silhouettes.values
     return values
@@ -48,7 +48,7 @@ def disco_samples(X: Any, labels: Any, *, metric: Any = "euclidean") -> Floats:
     ndarray of shape (n,)
         From -1 to 1. A noise point below 0 would fit into a cluster.
     """
-    scores = _internal_case(Data(X, metric), Clustering(labels), "cluster").density_silhouettes
+    scores = _internal_case(SharedStructures(X, metric), Clustering(labels), "cluster").density_silhouettes
     return scores.values[np.argsort(scores.rows)]
 
 
@@ -64,7 +64,7 @@ def point_scatter(
     """
     if over not in ("points", "pairs"):
         raise unknown_name("value of over", over, ["points", "pairs"])
-    centroids = _internal_case(Data(X, "euclidean"), Clustering(labels), noise).centroids
+    centroids = _internal_case(SharedStructures(X, "euclidean"), Clustering(labels), noise).centroids
     return centroids.scatter if over == "points" else centroids.pair_scatter()
 
 
@@ -80,16 +80,16 @@ def reliability_curve(
     return _external_case(Clustering(labels, memberships), truth, noise, truth_noise).forecast.reliability()
 
 
-def _internal_case(data: Data, clustering: Clustering, noise: str) -> Case:
+def _internal_case(data: SharedStructures, clustering: Clustering, noise: str) -> ScoreInputs:
     check_policy("noise", noise)
     check_lengths({"labels": clustering.labels, "X": data.table})
     if clustering.labels.max() == NOISE:
         raise InputError(ALL_NOISE)
-    return Case(clustering, noise, data)
+    return ScoreInputs(clustering, noise, data)
 
 
-def _external_case(clustering: Clustering, truth: Any, noise: str, truth_noise: str) -> Case:
+def _external_case(clustering: Clustering, truth: Any, noise: str, truth_noise: str) -> ScoreInputs:
     check_policy("noise", noise)
     reference = Reference.of(truth, truth_noise)
     check_lengths({"the clustering": clustering.labels, "truth": reference.classes})
-    return Case(clustering, noise, reference=reference)
+    return ScoreInputs(clustering, noise, reference=reference)

@@ -5,18 +5,18 @@ from functools import cache
 from math import inf, isfinite, nan
 from typing import Any, get_args
 
+from evalclust._options import SAMPLE_ABOVE
 from evalclust.errors import EvalclustError, InputError
-from evalclust.kernels.threads import thread_pools
-from evalclust.metrics._case import Case, Reference
+from evalclust.kernels import thread_pools
 from evalclust.metrics._clustering import Clustering, read_probabilities
-from evalclust.metrics._coverage import coverage
-from evalclust.metrics._data import Data
-from evalclust.metrics._external import adjusted_rand
+from evalclust.metrics._external.scores import adjusted_rand
+from evalclust.metrics._inputs import Reference, ScoreInputs
+from evalclust.metrics._internal.coverage import coverage
+from evalclust.metrics._internal.structures import SharedStructures
 from evalclust.metrics._labels import ALL_NOISE, NOISE, check_lengths, check_policy
 from evalclust.metrics._scores import Scores
 from evalclust.registry import METRICS, Family, MetricPlugin
 
-SAMPLE_ABOVE = 10_000
 _BATCH_LABELS = 2_000_000  # Bounds the memory of one pass over the pairs.
 
 
@@ -52,7 +52,7 @@ class Scorer:
         self._references = [Reference.of(classes, truth_noise) for classes in truths]
         self._posteriors = None if posteriors is None else read_probabilities(posteriors, "posteriors")
         uses_data = X is not None and any("X" in plugin.needs for plugin in self._plugins)
-        self._data = Data(X, metric, seed, sample_above) if uses_data else None
+        self._data = SharedStructures(X, metric, seed, sample_above) if uses_data else None
 
         self._by_row = given | {f"other_truths[{index}]": other for index, other in enumerate(others)}
         check_lengths(self._by_row)
@@ -75,19 +75,19 @@ class Scorer:
         names = [plugin.name for plugin in self._plugins if "silhouettes" in plugin.inputs]
         if self._data is not None and names:
             wanting = dict.fromkeys(cases[name] for cases, _ in pending for name in names)
-            Case.share_silhouette_pass(self._data, wanting)
+            ScoreInputs.share_silhouette_pass(self._data, wanting)
         for clustering in clusterings:
             yield self._score(clustering, *pending.pop(0))  # Popped, to free what its cases have kept.
 
-    def _cases(self, clustering: Clustering) -> tuple[dict[str, Case], int]:
+    def _cases(self, clustering: Clustering) -> tuple[dict[str, ScoreInputs], int]:
         """The case of each metric, shared wherever the policies agree, and the reference that counts."""
         best = self._best_reference(clustering)
         reference = self._references[best] if self._references else None
         policies_agree = clustering.is_free_of_noise()
 
         @cache
-        def case(noise: str, with_truth: bool) -> Case:
-            return Case(clustering, noise, self._data, reference if with_truth else None, self._posteriors)
+        def case(noise: str, with_truth: bool) -> ScoreInputs:
+            return ScoreInputs(clustering, noise, self._data, reference if with_truth else None, self._posteriors)
 
         cases = {}
         for plugin in self._plugins:
@@ -98,13 +98,13 @@ class Scorer:
     def _best_reference(self, clustering: Clustering) -> int:
         def agreement(index: int) -> float:
             try:
-                return adjusted_rand(Case(clustering, self._noise, reference=self._references[index]).pairs)
+                return adjusted_rand(ScoreInputs(clustering, self._noise, reference=self._references[index]).pairs)
             except InputError:
                 return -inf
 
         return max(range(len(self._references)), key=agreement) if len(self._references) > 1 else 0
 
-    def _score(self, clustering: Clustering, cases: dict[str, Case], reference: int) -> Scores:
+    def _score(self, clustering: Clustering, cases: dict[str, ScoreInputs], reference: int) -> Scores:
         values, reasons, notes = {}, {}, {}
         is_all_noise = clustering.labels.max() == NOISE
         # BLAS splits a product by its number of threads, and the last digits would follow.

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from evalclust.experiments import Comparison
-from evalclust.experiments._ranking import HINDSIGHT_SCORE
+from evalclust._results import Comparison
+from evalclust._sweep import HINDSIGHT_SCORE
+from evalclust._wording import shortened, spelt_params
 from evalclust.registry import METRICS
-from evalclust.report._text import shortened, spelt_params
 from evalclust.report._trials import varying
 
 _MOST_SCORES = 4
@@ -19,7 +19,7 @@ _LONGEST_PARAMS = 100
 
 
 @dataclass(frozen=True)
-class Column:
+class BoardColumn:
     """A short heading and, unless it is plain, what it stands for."""
 
     heading: str
@@ -27,51 +27,51 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Row:
+class BoardRow:
     cells: list[str]
     is_marked: bool = False
 
 
 @dataclass(frozen=True)
-class Board:
+class Leaderboard:
     """A table whose first `n_text_columns` hold words, and the others numbers."""
 
     title: str
-    columns: list[Column]
-    rows: list[Row]
+    columns: list[BoardColumn]
+    rows: list[BoardRow]
     n_text_columns: int
 
 
 # In the order in which they get a place in the table.
 _SCORES = {
-    "silhouette": Column("sil", "silhouette"),
-    "adjusted_rand": Column("ARI", "adjusted Rand"),
-    "nmi": Column("NMI", "normalised mutual information"),
-    "ece": Column("ECE", "calibration error"),
-    "dbcv": Column("DBCV", "density-based validity"),
-    "davies_bouldin": Column("DB", "Davies-Bouldin"),
-    "calinski_harabasz": Column("CH", "Calinski-Harabasz"),
+    "silhouette": BoardColumn("sil", "silhouette"),
+    "adjusted_rand": BoardColumn("ARI", "adjusted Rand"),
+    "nmi": BoardColumn("NMI", "normalised mutual information"),
+    "ece": BoardColumn("ECE", "calibration error"),
+    "dbcv": BoardColumn("DBCV", "density-based validity"),
+    "davies_bouldin": BoardColumn("DB", "Davies-Bouldin"),
+    "calinski_harabasz": BoardColumn("CH", "Calinski-Harabasz"),
 }
 
 
-def best_trials(comparison: Comparison) -> list[Board]:
+def best_trials(comparison: Comparison) -> list[Leaderboard]:
     """On one dataset: each algorithm's chosen trial and, apart from it, its best in hindsight."""
     scores = _shown_scores(comparison)
     columns = [
-        Column(""),
-        Column("algorithm"),
-        Column("kind"),
-        Column("parameters"),
-        Column("k", "clusters"),
-        Column("cover", "rows in a cluster"),
+        BoardColumn(""),
+        BoardColumn("algorithm"),
+        BoardColumn("kind"),
+        BoardColumn("parameters"),
+        BoardColumn("k", "clusters"),
+        BoardColumn("cover", "rows in a cluster"),
         *map(_score_column, scores),
-        Column("time", "of the fit"),
+        BoardColumn("time", "of the fit"),
     ]
     telling = _varying_params(comparison.trials)
 
-    def board(title: str, best: pd.DataFrame, marked: str | None) -> Board:
+    def board(title: str, best: pd.DataFrame, marked: str | None) -> Leaderboard:
         rows = [_trial_row(row, telling, scores, marked) for row in with_short_names(best).to_dict("records")]
-        return Board(title, columns, rows, n_text_columns=4)
+        return Leaderboard(title, columns, rows, n_text_columns=4)
 
     title = f"Each algorithm's best trial, chosen {how_chosen(comparison)}"
     boards = [board(title, comparison.best("choice"), comparison.recommended.trial)]
@@ -80,26 +80,26 @@ def best_trials(comparison: Comparison) -> list[Board]:
     return boards
 
 
-def across_datasets(comparison: Comparison) -> list[Board]:
+def across_datasets(comparison: Comparison) -> list[Leaderboard]:
     """On several datasets: each algorithm's means, in which every dataset weighs the same."""
     scores = _shown_scores(comparison)
     columns = [
-        Column("algorithm"),
-        Column("kind"),
-        Column("sets", "datasets with a result"),
-        Column("cover", "rows in a cluster"),
+        BoardColumn("algorithm"),
+        BoardColumn("kind"),
+        BoardColumn("sets", "datasets with a result"),
+        BoardColumn("cover", "rows in a cluster"),
         *map(_score_column, scores),
-        Column("time", "of a fit"),
+        BoardColumn("time", "of a fit"),
     ]
     titles: dict[Any, str] = {
         "choice": f"Means over the datasets, of trials chosen {how_chosen(comparison)}",
         "hindsight": "Means of the best in hindsight, by ARI against the reference: a ceiling",
     }
-    boards = [Board(title, columns, _mean_rows(comparison, by, scores), 2) for by, title in titles.items()]
+    boards = [Leaderboard(title, columns, _mean_rows(comparison, by, scores), 2) for by, title in titles.items()]
     return [board for board in boards if board.rows]
 
 
-def legend(boards: Sequence[Board]) -> list[str]:
+def legend(boards: Sequence[Leaderboard]) -> list[str]:
     """What the short headings stand for."""
     return [f"{each.heading}: {each.meaning}" for each in boards[0].columns if each.meaning]
 
@@ -131,12 +131,12 @@ def _shown_scores(comparison: Comparison) -> list[str]:
     return [name for name in dict.fromkeys(wanted) if name in present][:_MOST_SCORES]
 
 
-def _score_column(name: str) -> Column:
+def _score_column(name: str) -> BoardColumn:
     initials = "".join(word[:1] for word in name.split("_")).upper()[:5]
     heading = name if len(name) <= 5 else initials if len(initials) > 1 else f"{name[:4]}."
-    column = _SCORES.get(name, Column(heading, "" if heading == name else name))
+    column = _SCORES.get(name, BoardColumn(heading, "" if heading == name else name))
     if name in METRICS and METRICS[name].direction == "min":
-        return Column(column.heading, f"{column.meaning or name} (lower is better)")
+        return BoardColumn(column.heading, f"{column.meaning or name} (lower is better)")
     return column
 
 
@@ -149,7 +149,7 @@ def _varying_params(trials: pd.DataFrame) -> dict[str, set[str]]:
     return telling
 
 
-def _trial_row(row: dict[str, Any], telling: dict[str, set[str]], scores: list[str], marked: str | None) -> Row:
+def _trial_row(row: dict[str, Any], telling: dict[str, set[str]], scores: list[str], marked: str | None) -> BoardRow:
     params = {name: it for name, it in json.loads(row["params"]).items() if name in telling[row["algorithm"]]}
     is_marked = row["trial"] == marked
     words = [
@@ -159,17 +159,17 @@ def _trial_row(row: dict[str, Any], telling: dict[str, set[str]], scores: list[s
         shortened(" ".join(spelt_params(params)), _LONGEST_PARAMS) or "-",
         f"{row['n_clusters']:,}",
     ]
-    return Row([*words, *_numbers(row, scores)], is_marked)
+    return BoardRow([*words, *_numbers(row, scores)], is_marked)
 
 
-def _mean_rows(comparison: Comparison, by: Any, scores: list[str]) -> list[Row]:
+def _mean_rows(comparison: Comparison, by: Any, scores: list[str]) -> list[BoardRow]:
     best = comparison.best(by, per_seed=True)
     numbers = ["coverage", "fit_seconds", *scores]
     groups = best.groupby(["algorithm", "kind", "dataset"])[numbers].mean().groupby(["algorithm", "kind"])
     means = groups.mean().assign(sets=groups.size()).reset_index()
     order = HINDSIGHT_SCORE if HINDSIGHT_SCORE in scores else next(iter(scores), "coverage")
     rows = with_short_names(means).sort_values(order, ascending=False, kind="stable").to_dict("records")
-    return [Row([it["name"], it["kind"], str(it["sets"]), *_numbers(it, scores)]) for it in rows]
+    return [BoardRow([it["name"], it["kind"], str(it["sets"]), *_numbers(it, scores)]) for it in rows]
 
 
 def _numbers(row: dict[str, Any], scores: list[str]) -> list[str]:

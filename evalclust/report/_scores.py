@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 
-from evalclust.experiments import Comparison
+from evalclust._results import Comparison
 from evalclust.registry import METRICS, Direction
 from evalclust.report._leaderboards import how_chosen
 
@@ -20,7 +20,7 @@ _POLICIES = {
 
 
 @dataclass(frozen=True)
-class Score:
+class ScoreDescription:
     """A numeric column of the trials. `uses_truth` is None where that is unknown."""
 
     name: str
@@ -37,29 +37,31 @@ class Score:
         return " ".join(filter(None, [self.meaning, _BETTER[self.direction], noise]))
 
 
-def scores_of(comparison: Comparison) -> list[Score]:
+def scores_of(comparison: Comparison) -> list[ScoreDescription]:
     """The merit, the coverage, and every score that some trial has."""
     trials = comparison.trials
     names = dict.fromkeys([MERIT, "coverage", *comparison.score_names])
     return [score_of(comparison, it) for it in names if it in trials and np.isfinite(trials[it]).any()]
 
 
-def score_of(comparison: Comparison, name: str) -> Score:
+def score_of(comparison: Comparison, name: str) -> ScoreDescription:
     settings = comparison.settings
     if name == MERIT:
         rule = settings.choose_by
         uses_truth = False if rule in (None, MERIT) else score_of(comparison, str(rule)).uses_truth
         meaning = f"The rating that decides the recommendation, made {how_chosen(comparison)}."
-        return Score(name, meaning, "max", uses_truth, is_bounded=True)
+        return ScoreDescription(name, meaning, "max", uses_truth, is_bounded=True)
     if name not in METRICS:
-        return Score(name, "From a plugin that is not installed here.", uses_truth=None)
+        return ScoreDescription(name, "From a plugin that is not installed here.", uses_truth=None)
     plugin = METRICS[name]
     noise = _POLICIES[plugin.noise or settings.noise].format("noise")
     if "truth" in plugin.needs:
         noise += f", and {_POLICIES[settings.truth_noise].format('reference noise')}"
     is_bounded = isfinite(plugin.range[1])
     is_calibration = plugin.family == "calibration"
-    return Score(name, plugin.description, plugin.direction, plugin.uses_truth, noise, is_bounded, is_calibration)
+    return ScoreDescription(
+        name, plugin.description, plugin.direction, plugin.uses_truth, noise, is_bounded, is_calibration
+    )
 
 
 def number(value: float) -> str:

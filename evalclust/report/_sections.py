@@ -9,7 +9,7 @@ Span: TypeAlias = Literal["third", "half", "full"]
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure, in the page and as figures/`name`.png. `_style.picture` draws one.
+    """A figure, in the page and as figures/`name`.png. `style.picture` draws one.
 
     `span` is its share of a wide page; pictures that follow each other fill a row.
     """
@@ -41,7 +41,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Table:
+class SortableTable:
     """A sortable table. The rows at the places in `marked` stand out. A folded one opens on a click."""
 
     title: str
@@ -95,7 +95,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChartSet:
     """One of the things that a `Picker` can show."""
 
     name: str
@@ -107,10 +107,10 @@ class Choice:
 class Picker:
     """Charts of which one set shows at a time. It needs no script."""
 
-    choices: Sequence[Choice]
+    choices: Sequence[ChartSet]
 
 
-Block: TypeAlias = str | Verdict | Bullets | Picture | Table | Picker
+Block: TypeAlias = str | Verdict | Bullets | Picture | SortableTable | Picker
 
 
 @dataclass(frozen=True)

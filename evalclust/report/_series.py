@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 
-from evalclust.kernels.records import Floats, Ints
+from evalclust._wording import spelt_params
+from evalclust.kernels import Floats, Ints
 from evalclust.report._palette import algorithm_colour
-from evalclust.report._text import spelt_params
 from evalclust.report._trials import settings_of, varying
 
 _MOST_LINES = 12
@@ -21,7 +21,7 @@ _SHADES = ((0.0, 0.0), (0.5, 0.0), (0.4, 1.0))  # How far towards which level: a
 
 
 @dataclass(frozen=True)
-class Strand:
+class SeriesLine:
     """The trials, by their places in the table, that differ in the swept parameter and the seed alone."""
 
     label: str
@@ -39,7 +39,7 @@ class Series:
     swept: str
     x: Floats
     categories: Sequence[str]
-    strands: Sequence[Strand]
+    strands: Sequence[SeriesLine]
     n_hidden: int
     chosen: int | None
 
@@ -57,7 +57,7 @@ class Series:
         x = np.unique(self.x[np.isfinite(self.x)])
         return len(x) > 3 and x[0] > 0 and x[-1] > 12 * x[0] and np.median(x) < 0.3 * (x[0] + x[-1])
 
-    def lines(self, score: str) -> list[tuple[Strand, Floats, Floats]]:
+    def lines(self, score: str) -> list[tuple[SeriesLine, Floats, Floats]]:
         """The strands that have the score, with their points from left to right: means over the seeds."""
         values, lines = self._values(score), []
         for strand in self.strands:
@@ -91,7 +91,7 @@ def series_of(trials: pd.DataFrame, chosen: Sequence[str]) -> Series:
     if best is not None and labels[best] not in names[:_MOST_LINES]:
         names[0] = labels[best]
     strands = [
-        Strand(name, np.flatnonzero(np.equal(labels, name)), _shade(algorithm, n), _DASHES[n % len(_DASHES)])
+        SeriesLine(name, np.flatnonzero(np.equal(labels, name)), _shade(algorithm, n), _DASHES[n % len(_DASHES)])
         for n, name in enumerate(names[:_MOST_LINES])
     ]
     return Series(algorithm, trials, swept, x, categories, strands, len(names) - len(strands), best)

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from evalclust.kernels.records import Floats
+from evalclust.kernels import Floats
 
 
 def ticks(low: float, high: float, is_logarithmic: bool = False, are_whole: bool = False) -> tuple[Floats, list[str]]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from evalclust._results import Comparison
+from evalclust._wording import spelt_params
 from evalclust.errors import InputError, unknown_name
-from evalclust.experiments import Comparison
-from evalclust.report._text import spelt_params
 
 
 def successes(comparison: Comparison, dataset: str | None = None) -> pd.DataFrame:

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from evalclust import load_run
+from evalclust._options.command import LESSONS
 from evalclust.conf._groups import GROUPS, Groups
-from evalclust.conf._schema import LESSONS
 from tests.cli.commands import CHECKOUT, TINY, configs, finish, run, start
 
 UNTRACKED = ("tracking=none", "output_dir=run")

@@ -2,10 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+from sklearn.datasets import load_iris
 
+from evalclust import compare, load_run
+from evalclust.algorithms import KMeans
 from evalclust.registry import ALGORITHMS
-from tests.cli.commands import configs, run
+from tests.cli.commands import CHECKOUT, configs, run
 
 SEISMIC_K = {"n_clusters": "5..100:5"}
 
@@ -131,3 +135,21 @@ def test_a_mistake_is_one_line_before_any_work(words, message):
     assert message in ended.err
     assert "s3cret" not in ended.err
     assert not list(Path().iterdir())
+
+
+def test_the_config_that_compare_wrote_repeats_its_sweep():
+    X = load_iris().data
+    first = compare(X, algorithms=[KMeans(3), "dbscan"], scale="standard", seed=4, output_dir="first", report=False)
+    np.savetxt("iris.txt", X)
+    for folder, data in {"stored": [], "from_file": ["dataset.path=iris.txt"]}.items():
+        ended = run("--config", "first/config.yaml", f"output_dir={folder}", "tracking=none", "report=false", *data)
+        assert ended.code == 0, ended.err
+        again = load_run(folder)
+        np.testing.assert_allclose(again.trials["silhouette"], first.trials["silhouette"])
+        assert again.settings.seed == 4
+
+
+def test_the_config_of_a_format_1_folder_is_understood():
+    (config,) = configs("--config", CHECKOUT / "tests/store/run_v1/config.yaml")
+    assert config["algorithm"]["kmeans"] == {"n_clusters": [3, 99]}
+    assert config["executor"] == {"name": "local", "address": None}

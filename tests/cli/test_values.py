@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evalclust._cli._credentials import public, without_credentials, without_secrets_of
 from evalclust._cli._values import alternatives, as_names, as_value, expanded
+from evalclust._tracking.credentials import public, without_credentials, without_secrets_of
 from evalclust.errors import InputError
 
 

@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from evalclust.datasets import _download
+from evalclust.datasets._sources import download as _download
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize_scalar
 
 from evalclust.datasets import load_datasets, plate_boundaries
-from evalclust.datasets._plates import embedded_table, nearest_boundary
+from evalclust.datasets._sources.plates import embedded_table, nearest_boundary
 from evalclust.errors import InputError
 
 

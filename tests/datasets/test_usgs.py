@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from evalclust.datasets import _download, load_datasets
+from evalclust.datasets import load_datasets
+from evalclust.datasets._sources import download as _download
 from evalclust.errors import EvalclustError, InputError
 
 N = 20_500

@@ -15,7 +15,7 @@ from sklearn.preprocessing import StandardScaler
 
 from evalclust import Dataset, EvalclustError, compare, evaluate, register_algorithm, register_metric
 from evalclust.errors import InputError
-from tests.experiments.plugins import QUICK, SLICES, Slices, blobs, fits_logged, start_python, without_times
+from tests.sweep.plugins import QUICK, SLICES, Slices, blobs, fits_logged, start_python, without_times
 
 SIX = {"kmeans", "kmedoids", "dbscan", "hdbscan", "fuzzy_cmeans", "gmm"}
 X, TRUTH = blobs()

@@ -11,7 +11,8 @@ from sklearn import metrics as sk
 
 from evalclust import evaluate
 from evalclust.distances import to_cartesian
-from evalclust.metrics import PairCounts, _matching, pair_counts
+from evalclust.metrics import PairCounts, pair_counts
+from evalclust.metrics._external import matching as _matching
 from tests.metrics.oracles import POLICIES, kept_rows, messy_case, spelt_out
 
 

@@ -14,8 +14,8 @@ from evalclust import Dataset, compare, report
 from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, KMeans
 from evalclust.distances import Mixed, to_cartesian
 from evalclust.errors import InputError
-from evalclust.report._globe import mollweide
-from evalclust.report._layout import cluster_colours, layout_of
+from evalclust.report._figures.globe import mollweide
+from evalclust.report._figures.projection import cluster_colours, layout_of
 from evalclust.report._palette import NOISE
 from evalclust.report._series import series_of
 from tests.report.sweeps import TRUTH, X, across_the_date_line, all_six

@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 from evalclust import load_run
-from evalclust.conf._schema import LESSONS
-from evalclust.experiments._mlflow_records import files_to_mirror
+from evalclust._options.command import LESSONS
+from evalclust._tracking.records import files_to_mirror
 from evalclust.report._lessons import lesson_of
 from tests.cli.commands import configs, run
 

@@ -14,12 +14,13 @@ from PIL import Image
 from scipy.spatial.distance import pdist, squareform
 
 from evalclust import compare, evaluate, load_run
+from evalclust._options.sweep import SweepSettings
+from evalclust._results.recommendation import RunnerUp
 from evalclust.errors import EvalclustWarning, InputError
-from evalclust.experiments._records import RunnerUp
-from evalclust.experiments._settings import SweepSettings
-from evalclust.experiments._sweep import run_sweep
-from evalclust.report import _boards, write_report
-from evalclust.report._answer import hard_against_soft, verdict
+from evalclust.experiments._conductor import run_sweep
+from evalclust.report import write_report
+from evalclust.report._page import boards
+from evalclust.report._page.answer import hard_against_soft, verdict
 from tests.cli.commands import CHECKOUT, run
 from tests.report.sweeps import GRIDS, HOSTILE, NAME, ONE_HDBSCAN, TRUTH, X, all_six
 
@@ -96,7 +97,7 @@ def test_doubts_are_spelt_out():
     assert answer.is_warning
     assert "recommend" not in answer.headline
     assert answer.reasons[-1].startswith("Take cluster 1 with care")
-    ((algorithm, params, _, agreement),) = _boards.runners_up(comparison).rows
+    ((algorithm, params, _, agreement),) = boards.runners_up(comparison).rows
     assert (algorithm.text, params.text, agreement.text) == (other["algorithm"], "k=7", "0.625")
 
 
@@ -182,7 +183,7 @@ def test_a_run_is_reported_without_its_plugins_and_imports_none(tmp_path):
 def test_a_failed_report_loses_no_sweep_and_leaves_no_stale_one(tmp_path, monkeypatch):
     compare(X, output_dir=tmp_path, **SMALLEST)
     (tmp_path / "figures" / "mine.png").write_text("the user's own")
-    monkeypatch.setattr("evalclust.report._write.dataset_sections", lambda _: 1 / 0)
+    monkeypatch.setattr("evalclust.report._page.write.dataset_sections", lambda _: 1 / 0)
     with pytest.warns(EvalclustWarning, match="evalclust report"):
         compare(X, output_dir=tmp_path, **SMALLEST | {"algorithms": {"kmeans": {"n_clusters": [2, 3]}}})
     assert len(load_run(tmp_path).trials) == 2
@@ -208,3 +209,16 @@ def test_a_report_needs_a_place(tmp_path):
 def test_the_terminal_does_not_wait_for_matplotlib():
     code = "import sys, evalclust._cli._commands; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=CHECKOUT).returncode == 0
+
+
+def test_two_reports_in_one_folder_keep_their_own_figures(tmp_path):
+    def files():
+        return {path: path.read_bytes() for path in tmp_path.glob("*/*.png")}
+
+    first, second = (compare(X, algorithms={"kmeans": {"n_clusters": k}}, resamples=0) for k in (2, 3))
+    write_report(first, tmp_path / "a.html")
+    of_first = files()
+    for _ in range(2):
+        write_report(second, tmp_path / "b.html")
+    assert of_first.items() < files().items()
+    assert {path.parent.name for path in files()} == {"figures", "figures-b"}

@@ -13,14 +13,14 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
 from evalclust import Dataset, compare, load_run, report
+from evalclust._tracking.records import files_to_mirror
 from evalclust.datasets import load_datasets
 from evalclust.errors import InputError
-from evalclust.experiments._mlflow_records import files_to_mirror
+from evalclust.report._page.study_sections import sections
 from evalclust.report._sections import Verdict
 from evalclust.report._study.export import table_files
 from evalclust.report._study.traits import traits_of
-from evalclust.report._study_sections import sections
-from evalclust.report._terminal import print_summary
+from evalclust.report._terminal.summary import print_summary
 from tests.cli.commands import configs
 from tests.report.sweeps import NAME, ONE_HDBSCAN, TRUTH, X
 

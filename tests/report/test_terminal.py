@@ -9,8 +9,8 @@ from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 
 from evalclust import Dataset, compare
-from evalclust.experiments._records import RunnerUp
-from evalclust.report._terminal import print_place, print_summary
+from evalclust._results.recommendation import RunnerUp
+from evalclust.report._terminal.summary import print_place, print_summary
 
 X, TRUTH = make_blobs(90, centers=[[0, 0], [3, 0], [30, 0]], cluster_std=0.4, random_state=0)
 GRIDS = {"kmeans": {"n_clusters": [2, 3, 500]}, "gmm": {"n_components": [2, 3]}}

@@ -14,17 +14,16 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from evalclust.algorithms._hdbscan.condensed import CondensedTree, Fall
-from evalclust.algorithms._hdbscan.placement import Density
-from evalclust.distances._spanning import core_radii, search_order, unsorted
-from evalclust.kernels import attachment, hierarchy, neighbours
-from evalclust.kernels.records import Floats, Ints, Ints32
+from evalclust.algorithms._hdbscan.condensed import CondensedTree, TreeExits
+from evalclust.algorithms._hdbscan.placement import DensityModel
+from evalclust.distances import core_radii, search_order, unsorted
+from evalclust.kernels import Floats, Ints, Ints32, attachment, hierarchy, neighbours
 
 _VOTERS = 16
 _ROUNDS = 3
 
 
-class Constants(NamedTuple):
+class CalibrationConstants(NamedTuple):
     """Fitted to generated data by `python -m benchmarks.memberships --fit`."""
 
     steepness: float = 3.97
@@ -40,11 +39,11 @@ class Constants(NamedTuple):
 class CalibratedMemberships:
     """The memberships of one condensed tree with at least one cluster."""
 
-    def __init__(self, density: Density, condensed: CondensedTree) -> None:
-        self._density, self._condensed, self.constants = density, condensed, Constants()
+    def __init__(self, density: DensityModel, condensed: CondensedTree) -> None:
+        self._density, self._condensed, self.constants = density, condensed, CalibrationConstants()
         tree = condensed._tree
         self._weights = np.ones(len(tree.point_node)) if density.weights is None else density.weights
-        self._labels = condensed._labels(Fall(tree.point_node, tree.point_lambda))
+        self._labels = condensed._labels(TreeExits(tree.point_node, tree.point_lambda))
         self._k = len(condensed._selected)
         self.votes = self._settle_votes()
         self._sizes = np.bincount(self._labels + 1, self._weights)[1:]
@@ -52,7 +51,7 @@ class CalibratedMemberships:
         self._log_birth = np.log(np.maximum(tree.birth[condensed._selected], 1e-300))
         self._evidence = self._grounds_for_doubt()
 
-    def votes_of(self, queries: Floats, fall: Fall) -> sparse.csr_array:
+    def votes_of(self, queries: Floats, fall: TreeExits) -> sparse.csr_array:
         """Which cluster each new point is in, if it is in any. A fitted row gets its fitted answer."""
         labels = self._condensed._labels(fall)
         noise = np.flatnonzero(labels < 0)

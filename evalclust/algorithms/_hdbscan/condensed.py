@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from evalclust.algorithms._base import numbered_by_first_row
-from evalclust.algorithms._hdbscan.selection import Selection, is_leaf, root_threshold, select
-from evalclust.kernels.records import Floats, Hierarchy, Ints, Ints32
+from evalclust.algorithms._hdbscan.selection import SelectionRule, is_leaf, root_threshold, select
+from evalclust.kernels import Floats, Hierarchy, Ints, Ints32
 
 
-class Fall(NamedTuple):
+class TreeExits(NamedTuple):
     """For some points: the node that each falls out of, and the lambda at which it does."""
 
     nodes: Ints32
@@ -29,7 +29,7 @@ class CondensedTree:
         A row for each point: the `node` that it falls out of, and its `lambda_value` there.
     """
 
-    def __init__(self, tree: Hierarchy, rule: Selection) -> None:
+    def __init__(self, tree: Hierarchy, rule: SelectionRule) -> None:
         self._tree = tree
         self._owner = select(tree, rule)
         self._threshold = root_threshold(tree, rule) if self._owner[0] == 0 else 0.0
@@ -60,16 +60,16 @@ class CondensedTree:
             }
         )
 
-    def _labels(self, fall: Fall) -> Ints:
+    def _labels(self, fall: TreeExits) -> Ints:
         labels = self._label_of_node[fall.nodes]
         return np.where(fall.lambdas >= self._threshold, labels, -1) if self._threshold else labels
 
-    def _strengths(self, fall: Fall) -> Floats:
+    def _strengths(self, fall: TreeExits) -> Floats:
         """Lambda as a share of that at which the point's cluster splits or ends; 0 for noise."""
         death = self._tree.death[self._owner][fall.nodes]
         return np.minimum(fall.lambdas / death, 1) * (self._labels(fall) >= 0)
 
-    def _glosh(self, fall: Fall) -> Floats:
+    def _glosh(self, fall: TreeExits) -> Floats:
         return 1 - fall.lambdas / self._tree.peak[fall.nodes]
 
     def _persistence(self) -> Floats:

@@ -10,15 +10,15 @@ from sklearn.utils.validation import check_is_fitted
 from evalclust.algorithms import _parameters as check
 from evalclust.algorithms._base import Cache, Clusterer, shared, shared_space
 from evalclust.algorithms._hdbscan.calibrated import CalibratedMemberships
-from evalclust.algorithms._hdbscan.condensed import CondensedTree, Fall
+from evalclust.algorithms._hdbscan.condensed import CondensedTree, TreeExits
 from evalclust.algorithms._hdbscan.linkage import SingleLinkageTree
-from evalclust.algorithms._hdbscan.placement import Density
+from evalclust.algorithms._hdbscan.placement import DensityModel
 from evalclust.algorithms._hdbscan.recipe import recipe_memberships
-from evalclust.algorithms._hdbscan.selection import Selection
+from evalclust.algorithms._hdbscan.selection import SelectionRule
 from evalclust.algorithms._profile import DataProfile
-from evalclust.distances._space import Space
+from evalclust.distances import Space
 from evalclust.errors import InputError
-from evalclust.kernels.records import Floats, Ints, Ints32
+from evalclust.kernels import Floats, Ints, Ints32
 from evalclust.registry import Grid, register_algorithm
 
 _SOFT_METHODS = ("combined", "distance", "outlier", "calibrated")
@@ -203,7 +203,7 @@ class HDBSCAN(Clusterer):
 
     def _extract_clusters(self) -> None:
         tree = self.single_linkage_tree_._condense(self.min_cluster_size)
-        rule = Selection(
+        rule = SelectionRule(
             self.cluster_selection_method,
             self.min_cluster_size,
             self.max_cluster_size or np.inf,
@@ -211,7 +211,7 @@ class HDBSCAN(Clusterer):
             self.allow_single_cluster,
         )
         self.condensed_tree_ = condensed = CondensedTree(tree, rule)
-        self._fall = Fall(tree.point_node, tree.point_lambda)
+        self._fall = TreeExits(tree.point_node, tree.point_lambda)
         if self._kept is not None:
             self._fall = self._density.place(self._queries, tree)
         self.labels_, self.n_clusters_ = condensed._labels(self._fall), len(condensed._selected)
@@ -219,7 +219,7 @@ class HDBSCAN(Clusterer):
         self.outlier_scores_ = condensed._glosh(self._fall)
         self.cluster_persistence_ = condensed._persistence()
 
-    def _place(self, X: Any) -> tuple[Floats, Fall]:
+    def _place(self, X: Any) -> tuple[Floats, TreeExits]:
         queries = self._density.space.encode(X)
         return queries, self._density.place(queries, self.condensed_tree_._tree)
 
@@ -230,7 +230,7 @@ class HDBSCAN(Clusterer):
         return self._soft(*self._place(X), self.soft_method, conditional=False)
 
     def _memberships(self, rows: slice, method: str | None = None, conditional: bool = False) -> Floats:
-        method, fall = method or self.soft_method, Fall(self._fall.nodes[rows], self._fall.lambdas[rows])
+        method, fall = method or self.soft_method, TreeExits(self._fall.nodes[rows], self._fall.lambdas[rows])
         if method == "calibrated" and self.n_clusters_ and self._kept is None:
             return self._calibrated_.memberships(self._calibrated_.votes[rows], fall.lambdas, conditional)
         return self._soft(self._queries[rows], fall, method, conditional)
@@ -240,14 +240,16 @@ class HDBSCAN(Clusterer):
             return self._search_top_memberships(top_k)
         return self._recipe(self._queries, self._fall, self.soft_method, conditional=False, top=top_k)
 
-    def _soft(self, queries: Floats, fall: Fall, method: str, conditional: bool) -> Floats:
+    def _soft(self, queries: Floats, fall: TreeExits, method: str, conditional: bool) -> Floats:
         if self.n_clusters_ == 0:
             return np.zeros((len(queries), 0))
         if method == "calibrated":
             return self._calibrated_.memberships(self._calibrated_.votes_of(queries, fall), fall.lambdas, conditional)
         return self._recipe(queries, fall, method, conditional, top=0)[0]
 
-    def _recipe(self, queries: Floats, fall: Fall, method: str, conditional: bool, top: int) -> tuple[Floats, Ints32]:
+    def _recipe(
+        self, queries: Floats, fall: TreeExits, method: str, conditional: bool, top: int
+    ) -> tuple[Floats, Ints32]:
         space, tree = self._density.space, self.condensed_tree_
         return recipe_memberships(space, tree, queries, fall, method, self.softmax, conditional, top)
 
@@ -256,6 +258,6 @@ class HDBSCAN(Clusterer):
         return CalibratedMemberships(self._density, self.condensed_tree_)
 
 
-def _density(space: Space, weights: Floats | None, min_samples: int) -> Density:
+def _density(space: Space, weights: Floats | None, min_samples: int) -> DensityModel:
     spanning_tree, reduced_cores = space.span(min_samples, weights)
-    return Density(space, weights, min_samples, reduced_cores, SingleLinkageTree(spanning_tree, weights))
+    return DensityModel(space, weights, min_samples, reduced_cores, SingleLinkageTree(spanning_tree, weights))

@@ -7,9 +7,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from evalclust.algorithms._base import numbered_by_first_row
-from evalclust.distances._spanning import SpanningTree
-from evalclust.kernels import hierarchy
-from evalclust.kernels.records import Floats, Hierarchy, Ints
+from evalclust.distances import SpanningTree
+from evalclust.kernels import Floats, Hierarchy, Ints, hierarchy
 
 
 class SingleLinkageTree:

@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evalclust.algorithms._hdbscan.condensed import Fall
+from evalclust.algorithms._hdbscan.condensed import TreeExits
 from evalclust.algorithms._hdbscan.linkage import SingleLinkageTree
-from evalclust.distances._space import Space
-from evalclust.distances._spanning import core_radii, search_order, unsorted
-from evalclust.kernels import attachment, hierarchy
-from evalclust.kernels.records import Floats, Hierarchy, Ints
+from evalclust.distances import Space, core_radii, search_order, unsorted
+from evalclust.kernels import Floats, Hierarchy, Ints, attachment, hierarchy
 
 
 @dataclass(frozen=True, eq=False)
-class Density:
+class DensityModel:
     """All of a fit that does not depend on `min_cluster_size`. `space` holds the rows of positive weight."""
 
     space: Space
@@ -41,8 +39,8 @@ class Density:
         found, _ = attachment.attach(tree, *no_cores, self.space.reduced(0))
         return np.where(found < 0, -1, tree.rows[found].astype(np.int64))
 
-    def place(self, queries: Floats, tree: Hierarchy) -> Fall:
+    def place(self, queries: Floats, tree: Hierarchy) -> TreeExits:
         rows, reach = self.join(queries)
         # A point that hangs on its neighbour falls out when the neighbour does, if not before.
         lambdas = np.minimum(self.linkage._lambdas(reach), tree.point_lambda[rows])
-        return Fall(hierarchy.climb(tree.parent, tree.birth, tree.point_node[rows], lambdas), lambdas)
+        return TreeExits(hierarchy.climb(tree.parent, tree.birth, tree.point_node[rows], lambdas), lambdas)

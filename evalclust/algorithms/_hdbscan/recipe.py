@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from evalclust.algorithms._hdbscan.condensed import CondensedTree, Fall
-from evalclust.distances._space import Space
-from evalclust.kernels import hierarchy, memberships
-from evalclust.kernels.records import Floats, Ints32
+from evalclust.algorithms._hdbscan.condensed import CondensedTree, TreeExits
+from evalclust.distances import Space
+from evalclust.kernels import Floats, Ints32, hierarchy, memberships
 
 
 def recipe_memberships(
     space: Space,
     condensed: CondensedTree,
     queries: Floats,
-    fall: Fall,
+    fall: TreeExits,
     method: str,
     softmax: bool,
     conditional: bool,

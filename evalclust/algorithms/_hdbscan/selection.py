@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evalclust.kernels import hierarchy
-from evalclust.kernels.records import Flags, Hierarchy, Ints32
+from evalclust.kernels import Flags, Hierarchy, Ints32, hierarchy
 
 
 @dataclass(frozen=True)
-class Selection:
+class SelectionRule:
     method: str
     min_size: int
     max_size: float
@@ -17,7 +16,7 @@ class Selection:
     allow_root: bool
 
 
-def select(tree: Hierarchy, rule: Selection) -> Ints32:
+def select(tree: Hierarchy, rule: SelectionRule) -> Ints32:
     """For each node, the selected node at or above it; -1 if there is none."""
     eligible = (tree.size >= rule.min_size) & (tree.size <= rule.max_size)
     eligible[0] &= rule.allow_root
@@ -41,7 +40,7 @@ def _undo_close_splits(tree: Hierarchy, marked: Flags, eligible: Flags, epsilon:
     return eligible & holds_a_cluster & ~is_leaf(tree) & (tree.death > 1 / epsilon)
 
 
-def root_threshold(tree: Hierarchy, rule: Selection) -> float:
+def root_threshold(tree: Hierarchy, rule: SelectionRule) -> float:
     """The least lambda that a member of the root needs, if the root is the one cluster."""
     least = float(tree.point_lambda.min())
     return max(least, 1 / rule.epsilon) if rule.epsilon and 1 / rule.epsilon <= tree.peak[0] else least

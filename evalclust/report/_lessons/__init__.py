@@ -4,9 +4,9 @@ from importlib import import_module
 
 import yaml
 
-from evalclust.conf._schema import LESSONS
+from evalclust._options import LESSONS
+from evalclust._results import Comparison
 from evalclust.errors import EvalclustError, InputError
-from evalclust.experiments import Comparison
 from evalclust.report._lessons.records import Lesson
 
 

@@ -5,10 +5,10 @@ from matplotlib.text import Text
 
 from evalclust.datasets import Dataset
 from evalclust.errors import EvalclustError, InputError
-from evalclust.report._layout import Layout, layout_of
-from evalclust.report._lessons.records import Lesson, Panel, Plate
+from evalclust.report._figures.projection import Projection, layout_of
+from evalclust.report._figures.style import literal, new_figure, png, report_style
+from evalclust.report._lessons.records import Lesson, LessonFigure, Panel
 from evalclust.report._sections import Block, Bullets, Picture, Section
-from evalclust.report._style import literal, new_figure, png, report_style
 
 
 def lesson_section(lesson: Lesson) -> Section:
@@ -26,7 +26,7 @@ def titled(title: str, panel: Panel) -> Panel:
     return draw
 
 
-def plane_of(dataset: Dataset) -> Layout:
+def plane_of(dataset: Dataset) -> Projection:
     """The layout of data whose two columns are the axes, so that circles and ellipses are true."""
     layout = layout_of(dataset)
     if layout.kind != "columns" or dataset.metric != "euclidean":
@@ -34,7 +34,7 @@ def plane_of(dataset: Dataset) -> Layout:
     return layout
 
 
-def _drawn(plate: Plate) -> Block:
+def _drawn(plate: LessonFigure) -> Block:
     with report_style():
         figure = new_figure("full", plate.height * len(plate.rows))
         grid = figure.add_gridspec(len(plate.rows), max(map(len, plate.rows)))

@@ -6,19 +6,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
+from evalclust._results import Comparison
+from evalclust._wording import counted, percent
 from evalclust.algorithms import HDBSCAN
 from evalclust.datasets import Dataset
-from evalclust.experiments import Comparison
-from evalclust.kernels.records import Floats
-from evalclust.report._density import plot_exemplars, plot_spanning_tree
-from evalclust.report._hierarchy import plot_condensed_tree, plot_dendrogram
-from evalclust.report._layout import Layout
+from evalclust.kernels import Floats
+from evalclust.report._figures.density import plot_exemplars, plot_spanning_tree
+from evalclust.report._figures.hierarchy import plot_condensed_tree, plot_dendrogram
+from evalclust.report._figures.projection import Projection
+from evalclust.report._figures.scatter import dots, frame, plot_clusters, point_size
+from evalclust.report._figures.subject import fitted
 from evalclust.report._lessons.drawing import plane_of, titled
-from evalclust.report._lessons.records import Lesson, Panel, Plate
+from evalclust.report._lessons.records import Lesson, LessonFigure, Panel
 from evalclust.report._palette import ACCENT, ALARM, INK
-from evalclust.report._scatter import dots, frame, plot_clusters, point_size
-from evalclust.report._subject import fitted
-from evalclust.report._text import counted, percent
 
 _MOST_CIRCLES = 300
 _CAPTION = (
@@ -49,10 +49,12 @@ def teach(comparison: Comparison, dataset: Dataset) -> Lesson:
         f"From those HDBSCAN selects {counted(model.n_clusters_, 'cluster')}, with "
         f"{percent(np.mean(model.labels_ >= 0))} of the rows. It was not told how many to find.",
     ]
-    return Lesson("HDBSCAN step by step", findings, [Plate("hdbscan_steps", _CAPTION, [panels[:3], panels[3:]], 3.6)])
+    return Lesson(
+        "HDBSCAN step by step", findings, [LessonFigure("hdbscan_steps", _CAPTION, [panels[:3], panels[3:]], 3.6)]
+    )
 
 
-def _draw_cores(layout: Layout, cores: Floats, min_samples: int, ax: Axes) -> None:
+def _draw_cores(layout: Projection, cores: Floats, min_samples: int, ax: Axes) -> None:
     rows, sparsest = layout.rows[:_MOST_CIRCLES], np.array([cores.argmax()])
     for centre, radius in zip(layout.place(rows), cores[rows], strict=True):
         ax.add_patch(Circle(centre, radius, color=ACCENT, alpha=0.07, linewidth=0))

@@ -7,17 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Ellipse
 
+from evalclust._results import Comparison
+from evalclust._wording import counted, percent
 from evalclust.algorithms import FuzzyCMeans, GaussianMixture
 from evalclust.datasets import Dataset
-from evalclust.experiments import Comparison
-from evalclust.kernels.records import Floats, Ints
-from evalclust.report._layout import Layout
+from evalclust.kernels import Floats, Ints
+from evalclust.report._figures.projection import Projection
+from evalclust.report._figures.scatter import dots, frame, point_size
+from evalclust.report._figures.style import dress
 from evalclust.report._lessons.drawing import plane_of
-from evalclust.report._lessons.records import Lesson, Panel, Plate
+from evalclust.report._lessons.records import Lesson, LessonFigure, Panel
 from evalclust.report._palette import CLUSTER_COLOURS, INK
-from evalclust.report._scatter import dots, frame, point_size
-from evalclust.report._style import dress
-from evalclust.report._text import counted, percent
 
 _COMPONENTS = (2, 3)
 _SURE = 0.9
@@ -49,11 +49,14 @@ def teach(comparison: Comparison, dataset: Dataset) -> Lesson:
         )
     best, other = sorted(bic, key=bic.__getitem__)
     findings.append(f"BIC prefers {best} components ({bic[best]:,.0f}) to {other} ({bic[other]:,.0f}).")
-    plates = [Plate("mixture_passes", _PASSES, rows, 2.4), Plate("mixture_likelihood", _CLIMB, [climbs], 2.7)]
+    plates = [
+        LessonFigure("mixture_passes", _PASSES, rows, 2.4),
+        LessonFigure("mixture_likelihood", _CLIMB, [climbs], 2.7),
+    ]
     return Lesson("EM pass by pass", findings, plates)
 
 
-def _draw_pass(layout: Layout, X: Floats, order: Ints, n_passes: int, ax: Axes) -> None:
+def _draw_pass(layout: Projection, X: Floats, order: Ints, n_passes: int, ax: Axes) -> None:
     k = len(order)
     model = GaussianMixture(k, means_init=X[:k], max_iter=n_passes, tol=0).fit(X)
     for colour, mean, covariance in zip(CLUSTER_COLOURS, model.means_[order], model.covariances_[order], strict=False):
@@ -66,13 +69,13 @@ def _draw_pass(layout: Layout, X: Floats, order: Ints, n_passes: int, ax: Axes) 
     frame(ax, layout, f"EM, pass {n_passes}", f"{k} components")
 
 
-def _draw_fuzzy(layout: Layout, model: FuzzyCMeans, ax: Axes) -> None:
+def _draw_fuzzy(layout: Projection, model: FuzzyCMeans, ax: Axes) -> None:
     order = np.argsort(model.cluster_centers_[:, 0])
     _draw_blend(ax, layout, model.memberships_[:, order], model.cluster_centers_)
     frame(ax, layout, "Fuzzy c-means", f"{len(order)} centres, m={model.m:g}")
 
 
-def _draw_blend(ax: Axes, layout: Layout, memberships: Floats, centres: Floats) -> None:
+def _draw_blend(ax: Axes, layout: Projection, memberships: Floats, centres: Floats) -> None:
     colours = memberships[layout.rows] @ to_rgba_array(CLUSTER_COLOURS[: len(centres)])
     dots(ax, layout.points, point_size(layout) * 0.45, color=np.clip(colours, 0, 1))
     dots(ax, centres, 45, linewidths=1.6, color=INK, marker="x", zorder=4)

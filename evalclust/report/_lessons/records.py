@@ -8,7 +8,7 @@ Panel: TypeAlias = Callable[..., Any]  # Draws on the axes that it gets as `ax`.
 
 
 @dataclass(frozen=True)
-class Plate:
+class LessonFigure:
     """One figure: rows of panels, each row `height` inches high."""
 
     name: str
@@ -23,4 +23,4 @@ class Lesson:
 
     title: str
     findings: Sequence[str]
-    plates: Sequence[Plate]
+    plates: Sequence[LessonFigure]

@@ -5,18 +5,18 @@ from functools import partial
 from matplotlib.axes import Axes
 from sklearn.base import clone
 
+from evalclust._results import Comparison
+from evalclust._sweep import HINDSIGHT_SCORE
 from evalclust.algorithms import KMeans
 from evalclust.datasets import Dataset, as_dataset
 from evalclust.errors import InputError
-from evalclust.experiments import Comparison
-from evalclust.experiments._ranking import HINDSIGHT_SCORE
-from evalclust.kernels.records import Ints
+from evalclust.kernels import Ints
 from evalclust.metrics import evaluate
-from evalclust.report._layout import Layout, cluster_colours, layout_of
+from evalclust.report._figures.projection import Projection, cluster_colours, layout_of
+from evalclust.report._figures.scatter import dots, frame, point_size
+from evalclust.report._figures.subject import fitted
 from evalclust.report._lessons.drawing import plane_of
-from evalclust.report._lessons.records import Lesson, Plate
-from evalclust.report._scatter import dots, frame, point_size
-from evalclust.report._subject import fitted
+from evalclust.report._lessons.records import Lesson, LessonFigure
 
 _CAPTION = (
     "k-means parts its clusters by straight lines, which cannot part rings. In polar coordinates a ring is a "
@@ -48,9 +48,9 @@ def teach(comparison: Comparison, dataset: Dataset) -> Lesson:
         f"and {after:z.2f} on the polar ones.",
         "The sweep ran on the raw ones. For the others, add dataset.coordinates=polar dataset.scale=none.",
     ]
-    return Lesson("Raw and polar coordinates", findings, [Plate("rings", _CAPTION, [panels], 4.1)])
+    return Lesson("Raw and polar coordinates", findings, [LessonFigure("rings", _CAPTION, [panels], 4.1)])
 
 
-def _draw(layout: Layout, coloured_as: Layout, labels: Ints, title: str, remark: str, ax: Axes) -> None:
+def _draw(layout: Projection, coloured_as: Projection, labels: Ints, title: str, remark: str, ax: Axes) -> None:
     dots(ax, layout.points, point_size(layout), color=cluster_colours(coloured_as, labels)[labels[layout.rows]])
     frame(ax, layout, title, remark)

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from evalclust._results import Comparison
 from evalclust.algorithms import HDBSCAN
 from evalclust.datasets import Dataset
 from evalclust.errors import InputError
-from evalclust.experiments import Comparison
-from evalclust.kernels.records import Floats, Ints
+from evalclust.kernels import Floats, Ints
 from evalclust.metrics import ReliabilityCurve, evaluate, reliability_curve
-from evalclust.report._layout import Layout, cluster_colours, layout_of
-from evalclust.report._lessons.records import Lesson, Panel, Plate
+from evalclust.report._figures.projection import Projection, cluster_colours, layout_of
+from evalclust.report._figures.reliability import draw_reliability
+from evalclust.report._figures.scatter import dots, frame, point_size
+from evalclust.report._figures.style import dress
+from evalclust.report._figures.subject import fitted
+from evalclust.report._lessons.records import Lesson, LessonFigure, Panel
 from evalclust.report._palette import ACCENT
-from evalclust.report._reliability import draw_reliability
-from evalclust.report._scatter import dots, frame, point_size
-from evalclust.report._style import dress
-from evalclust.report._subject import fitted
 
 # The soft method, whether each row is taken to be in some cluster, and the idea.
 _WAYS = {
@@ -59,10 +59,12 @@ def teach(comparison: Comparison, dataset: Dataset) -> Lesson:
             f"{of_noise['unconditional'].mean():.2f} if unconditional, and "
             f"{of_noise['calibrated'].mean():.2f} if calibrated."
         )
-    return Lesson("Five kinds of soft membership", findings, [Plate("soft_hdbscan", _CAPTION, [maps, curves], 2.8)])
+    return Lesson(
+        "Five kinds of soft membership", findings, [LessonFigure("soft_hdbscan", _CAPTION, [maps, curves], 2.8)]
+    )
 
 
-def _draw_memberships(layout: Layout, labels: Ints, memberships: Floats, name: str, idea: str, ax: Axes) -> None:
+def _draw_memberships(layout: Projection, labels: Ints, memberships: Floats, name: str, idea: str, ax: Axes) -> None:
     shown = memberships[layout.rows]
     order = np.argsort(shown.max(axis=1))
     # The colours follow the labels, which all panels share, and not each panel's own likeliest clusters.

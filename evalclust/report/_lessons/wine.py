@@ -6,14 +6,14 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
+from evalclust._results import Comparison
 from evalclust.datasets import Dataset
 from evalclust.errors import InputError
-from evalclust.experiments import Comparison
-from evalclust.report._bars import plot_silhouettes
-from evalclust.report._curves import plot_elbow, plot_scores
+from evalclust.report._figures.bars import plot_silhouettes
+from evalclust.report._figures.curves import plot_elbow, plot_scores
+from evalclust.report._figures.subject import runs_of
 from evalclust.report._lessons.drawing import titled
-from evalclust.report._lessons.records import Lesson, Panel, Plate
-from evalclust.report._subject import runs_of
+from evalclust.report._lessons.records import Lesson, LessonFigure, Panel
 from evalclust.report._trials import successes
 
 _SCORES = ("silhouette", "nmi")
@@ -29,7 +29,7 @@ def teach(comparison: Comparison, dataset: Dataset) -> Lesson:
         raise InputError("It needs trials of kmeans or kmedoids with the scores silhouette and nmi.")
     curves = [list(_curves(comparison, name)) for name in groups]
     bars = [list(_bars(comparison, name, own)) for name, own in groups.items()]
-    plates = [Plate("wine_curves", _CURVES, curves, 2.9), Plate("wine_silhouettes", _BARS, bars, 2.7)]
+    plates = [LessonFigure("wine_curves", _CURVES, curves, 2.9), LessonFigure("wine_silhouettes", _BARS, bars, 2.7)]
     return Lesson("How many clusters?", [_finding(name, own) for name, own in groups.items()], plates)
 
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import pandas as pd
 
 from evalclust.report._study.standings import Standings
-from evalclust.report._study.statistics import Paired, holm, paired
+from evalclust.report._study.statistics import PairedTest, holm, paired
 
 SCORES = {
     "ece": "calibration error (ECE)",
@@ -57,5 +57,5 @@ def same_label_pairs(errors: pd.DataFrame) -> pd.DataFrame:
             for first, second in combinations(table.columns, 2):
                 if len(both := table[[first, second]].dropna()):
                     rows.append((score, first, second, *paired(both[second], both[first])))
-    pairs = pd.DataFrame(rows, columns=["score", "first", "second", *Paired._fields])
+    pairs = pd.DataFrame(rows, columns=["score", "first", "second", *PairedTest._fields])
     return pairs.rename(columns={"difference": "lower_by"}).assign(p_holm=holm(pairs["p"]))

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from evalclust.experiments._tables import safe_csv
-from evalclust.report._text import printable
+from evalclust._results import safe_csv
+from evalclust._wording import printable
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _MARKDOWN = re.compile(r"[\\`*_{}\[\]|!~$:@#]|(?<=www)\.", re.IGNORECASE)

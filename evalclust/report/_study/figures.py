@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from evalclust._results import Comparison
+from evalclust._wording import counted
 from evalclust.errors import InputError, unknown_name
-from evalclust.experiments import Comparison
+from evalclust.report._figures.style import SMALL, axes_for, dress, entitle, legend, literal
 from evalclust.report._leaderboards import with_short_names
 from evalclust.report._palette import INK, KIND_COLOURS, MUTED, NOISE, algorithm_colour
 from evalclust.report._study.calibration import SCORES, errors_by_dataset, mean_errors
 from evalclust.report._study.sentences import omissions
 from evalclust.report._study.standings import Selection, Standings
 from evalclust.report._study.statistics import ALPHA, ranks
-from evalclust.report._style import SMALL, axes_for, dress, entitle, legend, literal
-from evalclust.report._text import counted
 
 _MOST_DATASETS = 150
 

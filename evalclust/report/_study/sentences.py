@@ -5,12 +5,12 @@ from math import isnan
 
 import pandas as pd
 
-from evalclust.experiments import Comparison
+from evalclust._results import Comparison
+from evalclust._wording import counted
 from evalclust.report._study.calibration import SCORES
 from evalclust.report._study.export import p_text
 from evalclust.report._study.standings import Standings
-from evalclust.report._study.statistics import ALPHA, Paired, fewest_datasets
-from evalclust.report._text import counted
+from evalclust.report._study.statistics import ALPHA, PairedTest, fewest_datasets
 
 _MOST_LISTED = 6
 _CLOSE = 0.02  # A smaller gap in mean adjusted Rand is not worth a ranking.
@@ -130,7 +130,7 @@ def _hard_against_soft(standings: Standings) -> Iterator[str]:
         yield f"On average over the algorithms of each kind, {_soft_against_hard(test)}"
 
 
-def _soft_against_hard(test: Paired) -> str:
+def _soft_against_hard(test: PairedTest) -> str:
     if test.wins == test.losses == 0:
         return "hard and soft tie on every dataset."
     if test.p < ALPHA:

@@ -5,12 +5,12 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
+from evalclust._results import Comparison
+from evalclust._sweep import HINDSIGHT_SCORE
 from evalclust.errors import InputError
-from evalclust.experiments import Comparison
-from evalclust.experiments._ranking import HINDSIGHT_SCORE
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._study import statistics
-from evalclust.report._study.statistics import Friedman, Interval, Paired
+from evalclust.report._study.statistics import Friedman, Interval, PairedTest
 
 Selection: TypeAlias = Literal["choice", "hindsight"]
 SELECTIONS: tuple[Selection, ...] = ("choice", "hindsight")
@@ -95,11 +95,11 @@ class Standings:
         return _by_dataset(leaders, "kind", ["hard", "soft"]).dropna()
 
     @cached_property
-    def soft_against_hard(self) -> Paired | None:
+    def soft_against_hard(self) -> PairedTest | None:
         return statistics.paired(self.by_kind["soft"], self.by_kind["hard"]) if len(self.by_kind) else None
 
     @cached_property
-    def average_soft_against_hard(self) -> Paired | None:
+    def average_soft_against_hard(self) -> PairedTest | None:
         """The same for the mean over each kind's algorithms, in which no rule weighs one against another."""
         means = self.ranked.T.groupby(self.kinds).mean()
         is_another_test = len(means) == 2 and self.ranked.shape[1] > 2

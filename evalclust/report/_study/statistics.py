@@ -26,7 +26,7 @@ class Interval(NamedTuple):
     high: float
 
 
-class Paired(NamedTuple):
+class PairedTest(NamedTuple):
     """One column against another, seen from the first, with the interval of their mean difference.
 
     `p` is Wilcoxon's, two-sided. `effect` is the rank-biserial correlation, from -1 to 1, whose sign says
@@ -71,7 +71,7 @@ def friedman(scores: pd.DataFrame) -> Friedman | None:
     return Friedman(*map(float, stats.friedmanchisquare(*places.to_numpy().T)))
 
 
-def paired(first: ArrayLike, second: ArrayLike) -> Paired:
+def paired(first: ArrayLike, second: ArrayLike) -> PairedTest:
     """Wilcoxon's signed-rank test, which leaves out the tied datasets."""
     ours, theirs = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     gaps = (ours.round(DECIMALS) - theirs.round(DECIMALS)).round(DECIMALS)
@@ -79,7 +79,7 @@ def paired(first: ArrayLike, second: ArrayLike) -> Paired:
     gaps = gaps[gaps != 0]
     signed = np.sign(gaps) * stats.rankdata(np.abs(gaps))
     effect = float(signed.sum() / np.abs(signed).sum()) if len(gaps) else 0.0
-    return Paired(wins, ties, losses, *interval(ours - theirs), effect, _signed_rank_p(signed))
+    return PairedTest(wins, ties, losses, *interval(ours - theirs), effect, _signed_rank_p(signed))
 
 
 def _signed_rank_p(signed: NDArray[np.float64]) -> float:
@@ -103,7 +103,7 @@ def holm(p_values: ArrayLike) -> NDArray[np.float64]:
 def pairwise(scores: pd.DataFrame) -> pd.DataFrame:
     """A row for each pair of columns. None `differs` where Friedman's test finds no difference at all."""
     rows = [(a, b, *paired(scores[a], scores[b])) for a, b in combinations(scores.columns, 2)]
-    table = pd.DataFrame(rows, columns=["first", "second", *Paired._fields])
+    table = pd.DataFrame(rows, columns=["first", "second", *PairedTest._fields])
     overall, adjusted = friedman(scores), holm(table["p"])
     return table.assign(p_holm=adjusted, differs=(adjusted < ALPHA) & (overall is None or overall.p < ALPHA))
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from evalclust.experiments import Comparison
-from evalclust.experiments._ranking import HINDSIGHT_SCORE
+from evalclust._results import Comparison
+from evalclust._sweep import HINDSIGHT_SCORE
+from evalclust._wording import spelt_params
 from evalclust.report._study.calibration import errors_by_dataset, mean_errors, same_label_pairs
 from evalclust.report._study.standings import SELECTIONS, Standings
 from evalclust.report._study.traits import by_trait, traits_of
-from evalclust.report._text import spelt_params
 
 
 def study_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:

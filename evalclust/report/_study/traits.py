@@ -6,11 +6,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from evalclust.datasets import Dataset
-from evalclust.datasets._dataset import REFERENCE_NOISE
-from evalclust.distances._space import make_space
+from evalclust.datasets import REFERENCE_NOISE, Dataset
+from evalclust.distances import make_space
 from evalclust.errors import EvalclustError
-from evalclust.kernels.records import Ints
+from evalclust.kernels import Ints
 from evalclust.report._study.standings import Standings
 from evalclust.report._study.statistics import ranks
 

@@ -1,0 +1,5 @@
+"""What a user holds after a sweep: the comparison, its recommendation, and their tables."""
+
+from evalclust._results.comparison import Comparison
+from evalclust._results.recommendation import Recommendation, RunnerUp
+from evalclust._results.tables import assignments_csv, grouped_remarks, safe_csv

@@ -1,0 +1,107 @@
+"""The run folder as a whole: starting a sweep in it, finishing one, and opening it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import count
+from os import PathLike
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import yaml
+
+from evalclust._store.files import FolderStore, MemoryStore, locked, writing_to
+from evalclust._store.journal import Journal
+from evalclust._store.manifest import MANIFEST, Manifest, read_manifest
+from evalclust._store.report_files import PAGE, remove_report
+from evalclust._store.stored_data import load_dataset, save_dataset
+from evalclust._sweep import Plan, plain
+from evalclust.datasets import Dataset
+from evalclust.errors import InputError
+
+CONFIG, TRIALS, ASSIGNMENTS = "config.yaml", "trials.csv", "assignments.csv"
+
+_EARLIER = "earlier"
+_TABLES = (TRIALS, ASSIGNMENTS)
+_DERIVED = (CONFIG, *_TABLES, PAGE, "figures", "tables")
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """A run, finished or not. `folder` is None for one in memory."""
+
+    manifest: Manifest
+    datasets: Sequence[Dataset]
+    journal: Journal
+    folder: Path | None
+
+
+def open_run(folder: str | PathLike[str]) -> StoredRun:
+    folder = Path(folder).expanduser().resolve()
+    manifest = read_manifest(folder)
+    is_earlier = folder.parent.name == _EARLIER and not (folder / "data").is_dir()
+    store = FolderStore(folder.parent.parent if is_earlier else folder)
+    try:
+        datasets = [load_dataset(store, description) for description in manifest.datasets]
+    except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"The data in {store.folder / 'data'} is damaged. Delete it and run the sweep again."
+        ) from error
+    return StoredRun(manifest, datasets, Journal(store), folder)
+
+
+@contextmanager
+def writing_run(plan: Plan, folder: str | PathLike[str] | None, config: Mapping[str, Any]) -> Iterator[StoredRun]:
+    """Begin or resume a run, and keep other sweeps out of its folder. Without one, nothing touches the disk."""
+    manifest = Manifest.of(plan)
+    if folder is None:
+        yield StoredRun(manifest, plan.datasets, Journal(MemoryStore()), None)
+        return
+    store = FolderStore(Path(folder).expanduser().resolve())
+    with locked(store.folder):
+        manifest = _after_any_earlier_run(store, manifest)
+        for dataset, description in zip(plan.datasets, manifest.datasets, strict=True):
+            save_dataset(store, dataset, description)
+        store.write(MANIFEST, manifest.to_json())
+        store.write(CONFIG, yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True).encode())
+        yield StoredRun(manifest, plan.datasets, Journal(store), store.folder)
+
+
+def finish_run(run: StoredRun, tables: Mapping[str, bytes]) -> None:
+    """Write the tables, then the manifest that calls the run complete."""
+    assert run.folder is not None
+    for name in _TABLES:
+        if name in tables:
+            run.journal.store.write(name, tables[name])
+        else:
+            with writing_to(run.folder):
+                (run.folder / name).unlink(missing_ok=True)
+    run.journal.store.write(MANIFEST, run.manifest.to_json())
+
+
+def _after_any_earlier_run(store: FolderStore, manifest: Manifest) -> Manifest:
+    """Make room for a run. Its manifest comes back with the folder's own run id, if there is one."""
+    if store.has(MANIFEST):
+        previous = read_manifest(store.folder)
+        if not {trial.id for trial in previous.trials} <= {trial.id for trial in manifest.trials}:
+            _set_aside(store)
+        remove_report(store.folder / PAGE)
+        return replace(manifest, run_id=previous.run_id)
+    if taken := [name for name in _DERIVED if (store.folder / name).exists()]:
+        raise InputError(
+            f"{store.folder} is not a run folder, and a sweep would overwrite its {taken[0]}. "
+            "Choose another output_dir."
+        )
+    return manifest
+
+
+def _set_aside(store: FolderStore) -> None:
+    """Keep a run that the new one does not extend. Its trials and data stay where they are."""
+    names = (f"{_EARLIER}/{number}" for number in count(1))
+    earlier = next(name for name in names if not (store.folder / name).exists())
+    store.write(f"{earlier}/{MANIFEST}", store.read(MANIFEST))
+    with writing_to(store.folder):
+        for name in _DERIVED:
+            if (store.folder / name).exists():
+                (store.folder / name).rename(store.folder / earlier / name)

@@ -1,0 +1,75 @@
+"""The records that pass between the stages of a sweep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import nan
+from typing import Any, Literal, TypeAlias
+
+from evalclust.registry import Kind
+
+Status: TypeAlias = Literal["ok", "failed", "timeout", "skipped"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One algorithm with one set of parameters on one dataset.
+
+    Attributes
+    ----------
+    id : str
+        A hash of all that decides the result: data, code, parameters, seed and scoring settings.
+    params : mapping
+        The swept parameters as JSON values. Any other object appears as its description.
+    seeded : bool
+        Whether the algorithm takes the seed. If not, this one trial stands for every repeat.
+    """
+
+    id: str
+    dataset: str
+    algorithm: str
+    kind: Kind
+    params: Mapping[str, Any]
+    seed: int
+    seeded: bool
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    """What came of a trial.
+
+    Attributes
+    ----------
+    reason : str
+        Why the status is not "ok".
+    undefined : mapping
+        For each score that is NaN, why.
+    notes : mapping
+        For a score, or for "memberships", how it was approximated.
+    retry : bool
+        The machine may be to blame for the failure, so a resumed sweep tries again.
+    time_limit : float, optional
+        The limit that a timed-out trial ran into.
+    """
+
+    status: Status
+    reason: str = ""
+    n_clusters: int | None = None
+    coverage: float = nan
+    fit_seconds: float = nan
+    scores: Mapping[str, float] = field(default_factory=dict)
+    diagnostics: Mapping[str, float] = field(default_factory=dict)
+    undefined: Mapping[str, str] = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    retry: bool = False
+    time_limit: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished trial, with its labels and memberships as the content of npz files."""
+
+    trial: str
+    result: TrialResult
+    labels: bytes | None = None
+    memberships: bytes | None = None

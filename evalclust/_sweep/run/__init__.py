@@ -1,0 +1,1 @@
+"""Run units of work in supervised processes, on this machine or through Dask."""

@@ -1,0 +1,89 @@
+"""Where MLflow is, and how the user gets to see it."""
+
+import os
+import re
+import shlex
+import sysconfig
+from dataclasses import dataclass, field
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from evalclust._options import TrackingOptions
+from evalclust._tracking.credentials import public
+from evalclust._wording import executable
+from evalclust.errors import InputError, unknown_name
+
+_DEFAULT_URI = "sqlite:///mlflow.db"
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
+_SERVERS = ("http", "https", "databricks")
+_UI = "http://localhost:5000"
+_NO_TELEMETRY = "MLFLOW_DISABLE_TELEMETRY"
+
+
+@dataclass(frozen=True)
+class Destination:
+    """An MLflow store. `uri` may hold credentials: show `public_uri`."""
+
+    uri: str = field(repr=False)
+    experiment: str | None
+    timeout: float
+
+    @classmethod
+    def of(cls, tracking: TrackingOptions) -> "Destination | None":
+        if tracking.name == "none":
+            return None
+        uri = tracking.uri or os.environ.get("MLFLOW_TRACKING_URI") or _DEFAULT_URI
+        _require_usable(uri, "tracking.uri" if tracking.uri else "MLFLOW_TRACKING_URI")
+        return cls(uri, tracking.experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME"), tracking.timeout)
+
+    @property
+    def public_uri(self) -> str:
+        return public(self.uri)
+
+    def ways_to_look(self, page: str) -> list[str]:
+        """The address of a page of the UI and, before it, the command that serves it from a database."""
+        scheme = _scheme(self.uri)
+        if scheme.startswith("http"):
+            return [f"{self.public_uri.rstrip('/')}/{page}"]
+        if scheme not in _DATABASES:
+            return [self.public_uri]
+        script = Path(sysconfig.get_path("scripts"), "mlflow")
+        program = executable(script) if script.exists() else "mlflow"
+        quiet = [] if _wants_telemetry() else ["DO_NOT_TRACK=true"]
+        return [shlex.join([*quiet, program, "ui", "--backend-store-uri", self.public_uri]), f"{_UI}/{page}"]
+
+
+def mlflow_environment() -> dict[str, str]:
+    """The environment of the process that talks to MLflow."""
+    return {
+        **os.environ,
+        _NO_TELEMETRY: str(not _wants_telemetry()).lower(),
+        "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # Repeating a request whose reply was lost duplicates a run.
+        "MLFLOW_ENABLE_ASYNC_LOGGING": "false",
+        "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",  # It costs a request a run.
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+
+
+def _wants_telemetry() -> bool:
+    return os.environ.get(_NO_TELEMETRY, "").lower() in ("false", "0")
+
+
+def _scheme(uri: str) -> str:
+    return re.split("[:+]", uri)[0].lower()
+
+
+def _require_usable(uri: str, source: str) -> None:
+    """The messages never quote `uri`: with no scheme to go by, its credentials could not be cut out."""
+    scheme = _scheme(uri)
+    if scheme in ("databricks", *(plugin.name for plugin in entry_points(group="mlflow.tracking_store"))):
+        return
+    if scheme == "file" or not re.match(r"[\w+.-]+://", uri):
+        raise InputError(
+            f"{source} must be a server such as http://localhost:5000 or a database such as {_DEFAULT_URI}. "
+            "MLflow no longer logs to a plain folder."
+        )
+    if scheme not in _DATABASES + _SERVERS:
+        raise unknown_name(f"scheme in {source}:", scheme, _DATABASES + _SERVERS)
+    if scheme == "sqlite" and not re.match(r"[\w+]+:///(?!:memory:).", uri):
+        raise InputError(f"{source} must name its file after three slashes, as in {_DEFAULT_URI}.")

@@ -1,0 +1,92 @@
+"""The process that talks to MLflow.
+
+In a process of its own, MLflow loads and writes while the command does other work, and a server that hangs
+can be abandoned. Whatever it prints is dropped, since its messages quote the URI with its credentials.
+"""
+
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from evalclust._tracking.credentials import without_secrets_of
+from evalclust._tracking.destination import Destination, mlflow_environment
+from evalclust.errors import EvalclustError
+
+_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from evalclust._tracking.client import main; main()"
+_LONGEST_REASON = 200
+
+
+class MirrorError(EvalclustError):
+    """MLflow does not hold the whole run. The message says why."""
+
+
+@dataclass(frozen=True)
+class Mirrored:
+    """Where a sweep is, as a name and as a page of the UI, and how many of its trials are new there."""
+
+    experiment: str
+    page: str
+    n_new: int
+
+
+class MirrorProcess:
+    """Requests return at once. `finish` waits for all of them, and reports the first that failed."""
+
+    def __init__(self, *, start_now: bool) -> None:
+        self._process: subprocess.Popen[bytes] | None = _start() if start_now else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def prepare(self, destination: Destination) -> None:
+        """Open a local database, or create it."""
+        self._send("prepare", destination)
+
+    def log_runs(self, destination: Destination, sweep: dict[str, Any]) -> None:
+        """Bring the runs in line with a record from `describe_sweep`."""
+        self._send("log_runs", destination, sweep=sweep)
+
+    def finish(self, destination: Destination, folder: Path, files: list[str]) -> Mirrored:
+        """Attach the files of `folder` to the parent run, and close it."""
+        process = self._send("finish", destination, folder=str(folder), files=files)
+        assert process.stdout is not None
+        line = process.stdout.readline()
+        reply = json.loads(line) if line else {"error": "the process that runs MLflow ended unexpectedly"}
+        if "error" not in reply:
+            return Mirrored(**reply)
+        self._stop()
+        reason = " ".join(without_secrets_of(destination.uri, reply["error"]).split())[:_LONGEST_REASON]
+        raise MirrorError(f"Could not log to MLflow at {destination.public_uri}: {reason.rstrip('.')}.")
+
+    def _send(self, action: str, destination: Destination, **details: Any) -> subprocess.Popen[bytes]:
+        self._process = self._process or _start()
+        assert self._process.stdin is not None
+        request = {"action": action, "uri": destination.uri, "timeout": destination.timeout, **details}
+        with suppress(OSError):  # If it has ended, its last words are waiting for `finish`.
+            self._process.stdin.write(json.dumps(request).encode() + b"\n")
+            self._process.stdin.flush()
+        return self._process
+
+    def _stop(self) -> None:
+        if self._process is not None:
+            with suppress(OSError), self._process:
+                self._process.terminate()
+            self._process = None
+
+
+def _start() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=mlflow_environment(),
+        start_new_session=True,
+    )

@@ -1,0 +1,194 @@
+"""Arrays, DataFrames and datasets from Python."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from evalclust._options import Preparation, check_options, option_names, pick, takes_options
+from evalclust.datasets._dataset import MISSING_LABEL, Dataset
+from evalclust.datasets._prepare.matrix import checked_matrix
+from evalclust.datasets._prepare.steps import matrix_dataset, prepare, with_automatic_choices, with_truth
+from evalclust.datasets._read.table import Table, as_column
+from evalclust.distances import Mixed, require_memory
+from evalclust.errors import InputError
+
+
+@takes_options(Preparation)
+def as_dataset(X: Any, truth: Any = None, **options: Any) -> Dataset:
+    """Make data ready to cluster, with a note for everything that was done to it.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, d), DataFrame or Dataset
+        An array of numbers is taken as it is, less its rows with NaN. A DataFrame is treated like a file:
+        identifiers, dates, constants and text are left out, and `scale` and `coordinates` default to "auto".
+    truth : array-like of shape (n,) or str, optional
+        Reference labels in the order of the rows, or the name of their column. Among integers, -1 is
+        reference noise and -2 a missing label. Text, None and NaN work too.
+    {options}
+
+    Returns
+    -------
+    Dataset
+    """
+    check_options(options, option_names(Preparation))
+    if isinstance(truth, str):
+        options, truth = {**options, "label": truth}, None
+    preparation = pick(Preparation, options)
+    if isinstance(X, Dataset):
+        return _from_dataset(X if truth is None else _relabelled(X, truth), preparation)
+    if isinstance(X, pd.DataFrame | Mapping) or hasattr(X, "to_pandas"):
+        dataset = _from_frame(_as_frame(X), truth, preparation)
+    else:
+        dataset = _from_array(_as_array(X), preparation)
+    return dataset if truth is None else _with_given_truth(dataset, truth)
+
+
+def _as_frame(X: Any) -> pd.DataFrame:
+    try:
+        return X.to_pandas() if hasattr(type(X), "to_pandas") else pd.DataFrame(X)
+    except ValueError as error:
+        raise InputError(f"X is no table: {error}.") from None
+
+
+def _as_array(X: Any) -> np.ndarray:
+    if isinstance(X, str | PathLike):
+        raise InputError(f"X is a path. Read it first: read_table({str(X)!r}).")
+    if sparse.issparse(X):
+        require_memory(8 * X.shape[0] * X.shape[1], "A dense copy of X")
+        return X.toarray()
+    try:
+        array = np.asarray(np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else X)
+    except ValueError:
+        raise InputError("The rows of X differ in length.") from None
+    array = array[:, None] if array.ndim == 1 and not array.dtype.names else array
+    if (array.ndim != 2 and not array.dtype.names) or array.size == 0:
+        raise InputError(f"X must have at least one row and one column, but its shape is {array.shape}.")
+    if array.dtype.kind == "c":
+        raise InputError("X holds complex numbers. Give their real and imaginary parts a column each.")
+    return array
+
+
+def _from_array(array: np.ndarray, options: Preparation) -> Dataset:
+    try:
+        points = np.ascontiguousarray(array, np.float64) if array.dtype.kind in "biufO" else None
+    except (TypeError, ValueError):
+        points = None
+    if points is None:
+        return _from_frame(pd.DataFrame(array), None, options)
+    if options.precomputed and options.label is None:
+        return matrix_dataset(checked_matrix(points), options)
+    return _from_dataset(Dataset(points, feature_names=tuple(f"x{j}" for j in range(points.shape[1]))), options)
+
+
+def _table_of(array: np.ndarray, names: tuple[str, ...]) -> Table:
+    return Table.of(names or [""] * array.shape[1], map(as_column, array.T))
+
+
+def _from_frame(frame: pd.DataFrame, truth: Any, options: Preparation) -> Dataset:
+    table = Table.of_frame(frame)
+    if truth is not None:  # As in compare(frame, frame["kind"]): the answer is no feature.
+        labels = pd.Series(np.asarray(truth, object).ravel(), dtype=object)
+        cells = (values.astype(object).reset_index(drop=True) for _, values in frame.items())
+        same = [name for name, values in zip(table.columns, cells, strict=True) if values.equals(labels)]
+        options = replace(options, ignore=[*table.find_all(options.ignore), *same])
+    if isinstance(mixed := options.metric, Mixed):
+        options = replace(options, metric=replace(mixed, categorical=_named_losses(mixed.categorical, frame)))
+    options = replace(options, categorical=_named_losses(options.categorical, frame))
+    return prepare(table, with_automatic_choices(options))
+
+
+def _named_losses(categorical: Any, frame: pd.DataFrame) -> Any:
+    """A bare loss matrix follows the order of a categorical dtype, which the table does not keep."""
+    if not isinstance(categorical, Mapping):
+        return categorical
+    losses = dict(categorical)
+    for key, loss in categorical.items():
+        levels = getattr(frame.dtypes.get(key), "categories", ())
+        if isinstance(loss, list | np.ndarray) and len(loss) == len(levels):
+            losses[key] = pd.DataFrame(loss).rename(index=dict(enumerate(levels)), columns=dict(enumerate(levels)))
+    return losses
+
+
+def _from_dataset(source: Dataset, options: Preparation) -> Dataset:
+    """Prepare a dataset further, if the options or its gaps call for it."""
+    _check_lengths(source)
+    if options.metric == source.metric or (options.metric == "mixed" and isinstance(source.metric, Mixed)):
+        options = replace(options, metric=None, precomputed=None)
+    if source.raw:
+        options = with_automatic_choices(replace(options, metric=options.metric or source.metric))
+    array = _as_array(source.X)
+    untouched = all(getattr(options, name) is None for name in option_names(Preparation))
+    if untouched and array is source.X and array.dtype == np.float64 and np.isfinite(array).all():
+        return source
+    if source.metric == "precomputed":
+        if options.metric is not None:
+            raise InputError(f"The data are distances already, so the metric {options.metric!r} does not apply.")
+        return replace(source, X=matrix_dataset(checked_matrix(array), options).X)
+    options = replace(options, metric=options.metric or source.metric)
+    names = source.feature_names
+    if options.metric == "haversine" and source.lat_lon is not None:
+        array, names = source.lat_lon, ("latitude", "longitude")
+    return _carried_over(source, prepare(_table_of(array, names), options, judge=False), options)
+
+
+def _carried_over(source: Dataset, result: Dataset, options: Preparation) -> Dataset:
+    """`result`, with what `source` knew of the rows that are left."""
+    rows = slice(None) if result.source_rows is None else result.source_rows
+
+    def kept(values: Any) -> Any:
+        return None if values is None else np.asarray(values)[rows]
+
+    same_columns = options.columns is None and options.ignore is None and options.label is None
+    if options.label is None:
+        result = replace(
+            result,
+            truth=kept(source.truth),
+            class_names=source.class_names,
+            other_truths=tuple(map(kept, source.other_truths)),
+            posteriors=kept(source.posteriors),
+        )
+    return replace(
+        result,
+        name=source.name,
+        lat_lon=result.lat_lon if source.lat_lon is None else kept(source.lat_lon),
+        source_rows=result.source_rows if source.source_rows is None else kept(source.source_rows),
+        n_source_rows=source.n_source_rows or len(source.X),
+        notes=(*source.notes, *result.notes[same_columns:]),  # The first note lists the columns.
+    )
+
+
+def _check_lengths(dataset: Dataset) -> None:
+    """A plugin may have built it by hand."""
+    for field in ("truth", "posteriors", "lat_lon", "source_rows"):
+        if (values := getattr(dataset, field)) is not None and len(values) != len(dataset.X):
+            raise InputError(
+                f"Dataset {dataset.name!r} has {len(dataset.X):,} rows in X but {len(values):,} in {field}."
+            )
+    if dataset.feature_names and np.shape(dataset.X)[1:] != (len(dataset.feature_names),):
+        raise InputError(f"Dataset {dataset.name!r} needs one of its feature_names for each column of X.")
+
+
+def _relabelled(dataset: Dataset, truth: Any) -> Dataset:
+    """The labels may be for the rows of `X`, or for those of the input that it came from."""
+    if np.shape(truth)[:1] != (len(dataset.X),):
+        return _with_given_truth(dataset, truth)
+    labelled = _with_given_truth(replace(dataset, source_rows=None, n_source_rows=None), truth)
+    return replace(labelled, source_rows=dataset.source_rows, n_source_rows=dataset.n_source_rows)
+
+
+def _with_given_truth(dataset: Dataset, truth: Any) -> Dataset:
+    values = np.asarray(truth, dtype=None if hasattr(truth, "dtype") else object)
+    values = values[:, 0] if values.ndim == 2 and values.shape[1] == 1 else values
+    n_rows = dataset.n_source_rows or len(dataset.X)
+    if values.shape != (n_rows,):
+        raise InputError(f"truth has shape {values.shape}, but X has {n_rows:,} rows.")
+    labels = pd.Series(values).infer_objects()
+    if labels.dtype.kind == "i":
+        labels = labels.astype("Int64").mask(labels == MISSING_LABEL)
+    return with_truth(dataset, labels, "The reference was given")

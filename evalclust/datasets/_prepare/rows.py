@@ -1,0 +1,57 @@
+"""Rows with missing or infinite values."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evalclust._wording import counted, listing
+from evalclust.datasets._read.table import Table
+from evalclust.errors import InputError
+
+Columns = Mapping[str, NDArray[np.float64]]
+
+
+def complete_rows(
+    columns: Columns, categorical: Collection[str], table: Table, missing: str | None
+) -> tuple[Columns, NDArray[np.int64], list[str]]:
+    """The columns without NaN, the rows of the table that they keep, and notes."""
+    for name, values in columns.items():
+        if (infinite := np.isinf(values)).any():
+            raise InputError(
+                f"Column {name!r} holds infinity in {table.place(int(infinite.argmax()))}. "
+                "Replace it with a number, or with a missing value."
+            )
+    gaps = {name: absent for name, values in columns.items() if (absent := np.isnan(values)).any()}
+    if not gaps:
+        return columns, np.arange(len(table)), []
+    n_gaps = np.sum(list(gaps.values()), axis=0)
+    where = listing([f"{name} ({absent.sum():,})" for name, absent in gaps.items()])
+    if missing == "error":
+        raise InputError(
+            f"Values are missing in {where}, first in {table.place(int(np.argmax(n_gaps > 0)))}. "
+            "Fill them in, or set dataset.missing=drop or dataset.missing=impute."
+        )
+    # A row with no value at all gives nothing to impute from.
+    keep = n_gaps < len(columns) if missing == "impute" else n_gaps == 0
+    if not keep.any() or any(absent.all() for absent in gaps.values()):
+        raise InputError(
+            f"Every row has a missing value: {where}. Leave those columns out with dataset.ignore, "
+            "or set dataset.missing=impute."
+        )
+    kept = {name: values[keep] for name, values in columns.items()}
+    notes = []
+    if not keep.all():
+        remedy = "; dataset.missing=impute keeps them" if np.any(n_gaps[~keep] < len(columns)) else ""
+        notes.append(f"Left out {np.sum(~keep):,} of {len(keep):,} rows for missing values in {where}{remedy}.")
+    if filled := [name for name in gaps if gaps[name][keep].any()]:
+        kept |= {name: _imputed(kept[name], name in categorical) for name in filled}
+        count = counted(int(n_gaps[keep].sum()), "missing value")
+        notes.append(f"Imputed {count} in {listing(filled)}, by the median or the commonest category.")
+    return kept, np.flatnonzero(keep), notes
+
+
+def _imputed(values: NDArray[np.float64], categorical: bool) -> NDArray[np.float64]:
+    known = values[~np.isnan(values)]
+    typical = np.bincount(known.astype(int)).argmax() if categorical else np.median(known)
+    return np.where(np.isnan(values), typical, values)

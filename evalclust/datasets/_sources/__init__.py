@@ -1,0 +1,1 @@
+"""The registered datasets: users' files, built-in sets and downloads."""

@@ -1,0 +1,57 @@
+"""Users' files."""
+
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from evalclust._options import Preparation, Reading, check_options, option_names, pick, takes_options
+from evalclust.datasets._dataset import Dataset
+from evalclust.datasets._prepare.steps import prepare, with_automatic_choices
+from evalclust.datasets._read.files import as_path, existing_file, name_of, naming
+from evalclust.datasets._read.formats import read_file
+from evalclust.registry import register_dataset
+
+
+@takes_options(Preparation, Reading)
+def read_table(path: str | PathLike[str], label: str | int | None = None, **options: Any) -> Dataset:
+    """Read a table as its owner saved it.
+
+    `X` holds the values of the file's measurement columns, unchanged unless an option asks for it.
+    `notes` says what was left out and why. If nothing transformed the values, `compare` later
+    chooses coordinates and scaling, as the command does.
+
+    Parameters
+    ----------
+    path : str or path
+        CSV, TSV or white-space text, a workbook, Parquet or npy; plain, gzip, bzip2 or xz.
+    label : str or int, optional
+        The column of reference labels. Columns are named in any letter case, or by position from 0.
+    {options}
+
+    Returns
+    -------
+    Dataset
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could be read in two ways. The message names the option to set.
+    """
+    dataset = _read(path, {**options, "label": label}, automatic=False)
+    transformed = any(options.get(name) is not None for name in ("coordinates", "scale", "pca", "categorical"))
+    return replace(dataset, raw=not transformed and dataset.metric == "euclidean")
+
+
+@register_dataset("table")
+def table(path: str | PathLike[str], **options: Any) -> Dataset:
+    """Your own file: CSV, TSV, text, xlsx, Parquet, npy or a distance matrix."""
+    return _read(path, options, automatic=True)
+
+
+def _read(path: str | PathLike[str], options: dict[str, Any], *, automatic: bool) -> Dataset:
+    check_options(options, ["path", *option_names(Reading, Preparation)])
+    reading, preparation = pick(Reading, options), pick(Preparation, options)
+    with naming((file := as_path(path)).name):
+        cells = read_file(existing_file(file), reading)
+        dataset = prepare(cells, with_automatic_choices(preparation) if automatic else preparation)
+    return replace(dataset, name=name_of(file))

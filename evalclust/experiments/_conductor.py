@@ -1,0 +1,74 @@
+"""The way of the data: plan, run, store, choose. Each stage is called here, and none calls a later one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from evalclust._answers import choose
+from evalclust._options import SweepSettings
+from evalclust._results import Comparison, assignments_csv, safe_csv
+from evalclust._store import ASSIGNMENTS, TRIALS, finish_run, open_run, writing_run
+from evalclust._sweep import Dispatcher, plan_sweep
+from evalclust.datasets import Dataset
+from evalclust.experiments._fits import Fits
+from evalclust.experiments._progress import OnProgress
+
+
+def run_sweep(
+    datasets: Sequence[Dataset],
+    settings: SweepSettings,
+    *,
+    output_dir: str | PathLike[str] | None,
+    config: Mapping[str, Any],
+    on_progress: OnProgress | None = None,
+) -> Comparison:
+    """Run the trials that `output_dir` does not hold yet. Every mistake in `settings` is raised before any work.
+
+    `config` is written to config.yaml as it is, so it must hold no credentials. `on_progress` is called
+    in this thread, before the first trial and after each.
+    """
+    dispatcher = Dispatcher(settings)
+    plan = plan_sweep(datasets, settings)
+    with writing_run(plan, output_dir, config) as run:
+        fits = Fits(dispatcher, run.journal, on_progress)
+        fits.run_missing(plan)
+        choices = choose(plan, run.journal)
+        fits.add_memberships(plan, choices)
+        choices = fits.with_stability(plan, choices)
+        run = replace(run, manifest=replace(run.manifest, complete=True, choices=choices))
+        comparison = Comparison(run, plan.trials)
+        if run.folder is not None:
+            finish_run(run, _tables(comparison))
+    return comparison
+
+
+def load_run(folder: str | PathLike[str]) -> Comparison:
+    """Open a run folder. It needs neither the data's source nor the plugins, and it unpickles nothing.
+
+    Parameters
+    ----------
+    folder : str or path
+        The `output_dir` of a sweep, finished or not, or one of the folders in its ``earlier/``.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> from evalclust import compare, load_run
+    >>> X = [[0], [1], [2], [10], [11], [12]]
+    >>> _ = compare(X, algorithms={"kmeans": {"n_clusters": 2}}, output_dir="run", report=False)
+    >>> load_run("run").recommended.params["n_clusters"]
+    2
+    """
+    return Comparison(open_run(folder))
+
+
+def _tables(comparison: Comparison) -> dict[str, bytes]:
+    tables = {TRIALS: safe_csv(comparison.trials)}
+    if len(comparison.datasets) == 1 and comparison.recommendations:
+        (dataset,) = comparison.datasets.values()
+        tables[ASSIGNMENTS] = assignments_csv(dataset, comparison.recommended)
+    return tables

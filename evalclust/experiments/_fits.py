@@ -1,0 +1,80 @@
+"""The fits of a sweep: ask the journal what is missing, have it run, and record each outcome at once."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import chain
+from math import inf
+
+from evalclust._answers import best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples, ranked
+from evalclust._store import Choice, Journal
+from evalclust._sweep import Dispatcher, Plan, TrialResult
+from evalclust.errors import EvalclustWarning
+from evalclust.experiments._progress import OnProgress, Progress
+
+# The soft trials of a sweep share room for this many memberships (100 MB). One that needs more than its
+# share keeps its labels only, and is fitted once more if it turns out to be among the best.
+_MEMBERSHIP_BUDGET = 25_000_000
+
+
+@dataclass(frozen=True)
+class Fits:
+    dispatcher: Dispatcher
+    journal: Journal
+    on_progress: OnProgress | None
+
+    def run_missing(self, plan: Plan) -> None:
+        timeout, tell = plan.settings.trial_timeout, self.on_progress or (lambda _: None)
+        missing = {each.trial.id: each for each in plan.trials if not self.journal.is_settled(each.trial.id, timeout)}
+        reused = [self.journal.results[each.trial.id] for each in plan.trials if each.trial.id not in missing]
+        progress = Progress(len(reused), len(plan.trials), len(reused), sum(map(_went_wrong, reused)))
+        tell(progress)
+        share = _MEMBERSHIP_BUDGET / max(sum(each.trial.kind == "soft" for each in plan.trials), 1)
+        with closing(self.dispatcher.run(list(missing.values()), plan.datasets, plan.scoring, share)) as outcomes:
+            for outcome in outcomes:
+                self.journal.record(outcome)
+                failed = progress.failed + _went_wrong(outcome.result)
+                progress = replace(progress, done=progress.done + 1, failed=failed)
+                tell(progress)
+
+    def add_memberships(self, plan: Plan, choices: Mapping[str, Choice]) -> None:
+        """For each soft trial that is its algorithm's best by either ranking, and was stored without them."""
+        hindsight, featured = hindsight_merit(self.journal.results), set()
+        for dataset, choice in choices.items():
+            trials = [each.trial for each in plan.trials if each.trial.dataset == dataset]
+            for merit in (choice.merit, hindsight):
+                featured |= {trial.id for trial in best_of_each_algorithm(trials, merit) if trial.kind == "soft"}
+        lacking = [
+            it for it in plan.trials if it.trial.id in featured and not self.journal.has_memberships(it.trial.id)
+        ]
+        with closing(self.dispatcher.run(lacking, plan.datasets, membership_limit=inf)) as outcomes:
+            for outcome in outcomes:
+                if not self.journal.add_memberships(outcome):
+                    why = outcome.result.reason or "Its algorithm does not repeat its result."
+                    message = f"Trial {outcome.trial} is stored without memberships, after a second fit. {why}"
+                    warnings.warn(message, EvalclustWarning, stacklevel=2)
+
+    def with_stability(self, plan: Plan, choices: Mapping[str, Choice]) -> dict[str, Choice]:
+        """Refit each dataset's winner on subsamples."""
+        planned = {each.trial.id: each for each in plan.trials}
+        trials, datasets = [each.trial for each in plan.trials], {each.name: each for each in plan.datasets}
+        winners = {name: ranked(trials, choice.merit)[0].id for name, choice in choices.items()}
+        resamples = {
+            name: plan_resamples(planned[winner], datasets[name], plan.settings.resamples)
+            for name, winner in winners.items()
+        }
+        timeout = plan.settings.trial_timeout
+        missing = [each for each in chain(*resamples.values()) if not self.journal.is_settled(each.id, timeout)]
+        subsets = [each.subset() for each in missing]
+        with closing(self.dispatcher.run([each.planned for each in missing], subsets)) as outcomes:
+            for outcome in outcomes:
+                self.journal.record(outcome)
+        return {
+            name: replace(choice, stability=cluster_stability(winners[name], resamples[name], self.journal))
+            for name, choice in choices.items()
+        }
+
+
+def _went_wrong(result: TrialResult) -> bool:
+    return result.status in ("failed", "timeout")

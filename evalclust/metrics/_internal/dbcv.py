@@ -1,0 +1,84 @@
+"""Density-based clustering validation (Moulavi, Jaskowiak, Campello, Zimek and Sander 2014)."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from evalclust.distances import Space
+from evalclust.errors import InputError
+from evalclust.kernels import dbcv as kernel
+from evalclust.kernels import rivals
+from evalclust.metrics._internal.pointwise import contrast
+from evalclust.metrics._internal.structures import SharedStructures
+from evalclust.metrics._labels import Codes, Floats, renumber
+from evalclust.metrics._sampling import Strata
+from evalclust.registry import register_metric
+
+_BLOCK_CELLS = 1_000_000
+# In more dimensions a vectorised matrix for each cluster is quicker, as long as it is small.
+_MOST_DIRECT_DIMENSIONS = 8
+_MOST_MATRIX_ROWS = 6000
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterValidities:
+    """Each cluster's validity and its share of all points, and the size of the sample if there was one."""
+
+    values: Floats
+    shares: Floats
+    n_sampled: int | None
+
+    @classmethod
+    def of(cls, data: SharedStructures, labels: Codes) -> "ClusterValidities":
+        """`labels` covers every row, without gaps, and with -1 for noise."""
+        if data.is_precomputed:
+            raise InputError("It needs the number of dimensions, which a distance matrix does not have.")
+        # A cluster of one has no density, and counts as noise.
+        rows = np.flatnonzero((labels >= 0) & (np.bincount(labels + 1)[labels + 1] > 1))
+        clusters = renumber(labels[rows])
+        sizes = np.bincount(clusters)
+        if len(sizes) < 2:
+            raise InputError("It needs two clusters of two or more points.")
+        if len(rows) > data.sample_above:
+            sample = Strata(clusters, data.shuffled(rows)).thinned(data.sample_above)
+            rows, clusters = rows[sample], clusters[sample]
+        # Sorted by their values, the rows settle any remaining tie alike, however they were ordered.
+        coordinates = data.table if data.space.is_matrix else data.space.points
+        order = np.lexsort((*coordinates[rows].T, clusters))
+        values = _validities(data, rows[order], clusters[order])
+        return cls(values, sizes / len(labels), len(rows) if len(rows) < sizes.sum() else None)
+
+
+@register_metric("dbcv", range=(-1, 1), noise="own")
+def dbcv(cluster_validities: ClusterValidities) -> float:
+    """Whether the gaps between clusters are sparser than their insides. Suits any shape; noise scores 0."""
+    return float(np.clip((cluster_validities.shares * cluster_validities.values).sum(), -1, 1))
+
+
+def _validities(data: SharedStructures, rows: Codes, clusters: Codes) -> Floats:
+    """`rows` come cluster by cluster."""
+    starts, dimensions = np.append(0, np.cumsum(np.bincount(clusters))), data.table.shape[1]
+    if data.is_euclidean and (dimensions <= _MOST_DIRECT_DIMENSIONS or np.diff(starts).max() > _MOST_MATRIX_ROWS):
+        points = data.table[rows]
+        cores, internal, sparseness = kernel.cluster_trees(points, False, starts, dimensions)
+        return contrast(rivals.separations(points[internal], cores[internal], clusters[internal]), sparseness)
+
+    members = (rows[start:end] for start, end in pairwise(starts))
+    trees = [
+        kernel.cluster_trees(data.space.matrix(own, own), True, np.array([0, len(own)]), dimensions) for own in members
+    ]
+    cores, internal, sparseness = map(np.concatenate, zip(*trees, strict=True))
+    return contrast(_separations(data.space, rows[internal], cores[internal], clusters[internal]), sparseness)
+
+
+def _separations(space: Space, rows: Codes, cores: Floats, clusters: Codes) -> Floats:
+    """As `rivals.separations`, under any dissimilarity."""
+    least = np.full(clusters.max() + 1, np.inf)
+    step = max(_BLOCK_CELLS // len(rows), 1)
+    for start in range(0, len(rows), step):
+        block = slice(start, start + step)
+        reach = np.maximum(space.matrix(rows[block], rows), cores)
+        nearest = reach.min(axis=1, where=clusters[block, None] != clusters, initial=np.inf)
+        np.minimum.at(least, clusters[block], np.maximum(nearest, cores[block]))
+    return least

@@ -1,0 +1,1 @@
+"""Scores of memberships, calibration among them."""

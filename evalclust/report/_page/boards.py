@@ -1,0 +1,133 @@
+"""The tables of the report on one dataset."""
+
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evalclust._results import Comparison
+from evalclust._sweep import HINDSIGHT_SCORE
+from evalclust._wording import shortened, spelt_params
+from evalclust.report._leaderboards import duration
+from evalclust.report._palette import algorithm_colour
+from evalclust.report._scores import MERIT, ScoreDescription, number, scores_of
+from evalclust.report._sections import Cell, Heading, SortableTable
+from evalclust.report._trials import settings_of, successes
+
+_MOST_ROWS = 400
+_LONGEST_TEXT = 400
+_FIRST_SCORES = (MERIT, "coverage", "silhouette_clustered", "dbcv", HINDSIGHT_SCORE, "nmi", "ece", "brier")
+_TROUBLES = {"failed": "failed", "timeout": "timed out", "skipped": "skipped"}
+
+
+def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_folded: bool = False) -> SortableTable:
+    """These trials with every score, the best of each column in bold."""
+    note = f"The first {_MOST_ROWS} of {len(trials):,}; trials.csv has all." * (len(trials) > _MOST_ROWS)
+    trials, settings = trials[:_MOST_ROWS], settings_of(comparison.trials)
+    place = {name: rank for rank, name in enumerate(_FIRST_SCORES)}
+    scores = sorted(scores_of(comparison), key=lambda score: place.get(score.name, len(place)))
+    has_seeds = comparison.settings.repeats > 1
+    headings = [
+        *(Heading(name, "text") for name in ("algorithm", "kind", "parameters")),
+        Heading("clusters"),
+        Heading("time", "lowest", "The time of the fit."),
+        *(Heading(it.name, "lowest" if it.direction == "min" else "highest", it.explanation) for it in scores),
+    ]
+    tops = {score.name: _top(trials, score) for score in scores}
+    rows = [
+        [
+            _algorithm(row["algorithm"]),
+            Cell(row["kind"]),
+            Cell(shortened(settings[row["trial"]], 120) + f" (seed {row['seed']})" * has_seeds, remark=row["trial"]),
+            Cell(f"{row['n_clusters']:,}", row["n_clusters"]),
+            Cell(duration(row["fit_seconds"]), row["fit_seconds"]),
+            *(_score_cell(comparison, row, name, top) for name, top in tops.items()),
+        ]
+        for row in trials.to_dict("records")
+    ]
+    marked = np.flatnonzero(trials["trial"] == comparison.recommended.trial).tolist()
+    return SortableTable(title, headings, rows, note, marked, is_folded)
+
+
+def all_trials(comparison: Comparison) -> SortableTable:
+    trials = successes(comparison)
+    ranked = trials.sort_values(MERIT, ascending=False, kind="stable")
+    return leaderboard(comparison, f"All {len(trials):,} successful trials", ranked, is_folded=True)
+
+
+def runners_up(comparison: Comparison) -> SortableTable:
+    headings = [Heading("algorithm", "text"), Heading("parameters", "text"), Heading("clusters")]
+    headings.append(Heading("agreement", remark="Adjusted Rand with the recommended clustering."))
+    rows = []
+    for other in comparison.recommended.runners_up:
+        count = comparison.result(other.trial).n_clusters
+        setting = Cell(shortened(", ".join(spelt_params(other.params)), 120), remark=other.trial)
+        rows.append([_algorithm(other.algorithm), setting, Cell(f"{count:,}", count), _number(other.agreement)])
+    note = "Agreement is adjusted Rand with the recommended clustering: 1 if it is the same, 0 if unrelated."
+    return SortableTable("Runners-up", headings, rows, note)
+
+
+def clusters(comparison: Comparison) -> SortableTable:
+    """The recommended clusters, by their numbers in assignments.csv."""
+    best = comparison.recommended
+    sizes = np.bincount(best.labels + 1)[1:]
+    overlaps = dict(enumerate(best.stability))
+    headings = [Heading("cluster", "lowest"), Heading("rows"), Heading("share")]
+    headings += [Heading("stability", remark="Mean Jaccard overlap with its match in refits.")] * bool(overlaps)
+    rows = [
+        [Cell(str(cluster), cluster), Cell(f"{size:,}", size), Cell(f"{size / len(best.labels):.1%}", size)]
+        + ([_number(overlaps[cluster])] if cluster in overlaps else [])
+        for cluster, size in enumerate(sizes[:_MOST_ROWS].tolist())
+    ]
+    note = f"The first {_MOST_ROWS} of {len(sizes):,}." * (len(sizes) > _MOST_ROWS)
+    return SortableTable("The size of each cluster", headings, rows, note, is_folded=True)
+
+
+def glossary(comparison: Comparison) -> SortableTable:
+    headings = [Heading(name, "text") for name in ("score", "meaning", "better", "sees the reference", "noise")]
+    better = {"max": "higher", "min": "lower", "none": ""}
+    sees = {True: "yes", False: "no", None: "unknown"}
+    rows = [
+        [Cell(text) for text in (it.name, it.meaning, better[it.direction], sees[it.uses_truth], it.noise)]
+        for it in scores_of(comparison)
+    ]
+    return SortableTable("What each score means, and how it treats noise", headings, rows, is_folded=True)
+
+
+def troubles(comparison: Comparison) -> SortableTable:
+    """The trials without a result and those that warned, a row for each distinct message."""
+    trials = comparison.trials
+    lost = trials[trials["status"] != "ok"].assign(status=lambda it: it["status"].map(_TROUBLES))
+    warned = trials[trials["warnings"] != ""].assign(status="warned", reason=lambda it: it["warnings"])
+    groups = pd.concat([lost, warned]).groupby(["algorithm", "status", "reason"], sort=False).size()
+    shown = groups.groupby(level=["algorithm", "status"]).head(5)[:_MOST_ROWS]
+    rows = [
+        [_algorithm(algorithm), Cell(f"{count:,}", count), Cell(status), Cell(shortened(why, _LONGEST_TEXT))]
+        for (algorithm, status, why), count in shown.items()
+    ]
+    headings = [Heading("algorithm", "text"), Heading("trials"), Heading("outcome", "text"), Heading("why", "text")]
+    note = f"trials.csv has {groups.sum() - shown.sum():,} more." * (len(shown) < len(groups))
+    return SortableTable("Trials that went wrong or warned", headings, rows, note)
+
+
+def _algorithm(name: str) -> Cell:
+    return Cell(name, colour=algorithm_colour(name))
+
+
+def _number(value: float, remark: str = "", is_strong: bool = False) -> Cell:
+    return Cell(number(value), value if isfinite(value) else None, remark=remark, is_strong=is_strong)
+
+
+def _top(trials: pd.DataFrame, score: ScoreDescription) -> float | None:
+    """The best value. Calibration has none, since it is not comparable between different clusters."""
+    values = trials[score.name]
+    if score.direction == "none" or score.is_calibration or values.nunique() < 2:
+        return None
+    return values.max() if score.direction == "max" else values.min()
+
+
+def _score_cell(comparison: Comparison, row: dict[Any, Any], name: str, top: float | None) -> Cell:
+    result = comparison.result(row["trial"])
+    remark = result.undefined.get(name) or result.notes.get(name, "")
+    return _number(row[name], shortened(remark, 120), row[name] == top)

@@ -1,0 +1,229 @@
+"""The report on one dataset, section by section. What does not apply is left out."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from evalclust._results import Comparison, grouped_remarks
+from evalclust._wording import counted
+from evalclust.algorithms import HDBSCAN
+from evalclust.errors import EvalclustError
+from evalclust.report._figures.bars import plot_silhouettes, plot_stability, plot_tracking, tracking_of
+from evalclust.report._figures.curves import LOSSES, plot_bic, plot_elbow, plot_k_distances
+from evalclust.report._figures.density import plot_exemplars, plot_spanning_tree
+from evalclust.report._figures.hierarchy import plot_condensed_tree, plot_dendrogram
+from evalclust.report._figures.projection import layout_of
+from evalclust.report._figures.reliability import plot_reliability
+from evalclust.report._figures.scatter import plot_clusters, plot_reference
+from evalclust.report._figures.style import picture
+from evalclust.report._figures.subject import fitted, runs_of, subject_of
+from evalclust.report._leaderboards import how_chosen
+from evalclust.report._page import boards
+from evalclust.report._page.answer import hard_against_soft, in_hindsight, soft_method_of, soft_variants, verdict
+from evalclust.report._page.picker import score_picker
+from evalclust.report._scores import score_of
+from evalclust.report._sections import Block, Bullets, Picture, Section, Span
+from evalclust.report._trials import setting_of, successes
+
+_MANY = 40  # Clusters, beyond which a figure needs more room.
+_SILHOUETTES = (
+    "A bar for each clustered row: near 1 if it is far closer to its own cluster than to the next, and "
+    "black, below 0, if it is closer to another. Noise is left out, as in silhouette_clustered."
+)
+_CALIBRATION = (
+    "How often the most probable outcome is right, by its membership, with clusters matched one to one to "
+    "the reference classes. Dots below the diagonal are too sure, and their area is their share of the rows. "
+    "A hard method is always sure, so it has one dot. The error (ECE) also grows with a wrong number of "
+    "clusters, so it ranks memberships fairly only where the labels are the same."
+)
+_HDBSCAN_STEPS: dict[str, tuple[Callable[..., Axes], str]] = {
+    "spanning_tree": (plot_spanning_tree, "The shortest edges that join all rows, longer where rows are sparse."),
+    "dendrogram": (plot_dendrogram, "Cutting the longest edges first gives a hierarchy."),
+    "condensed_tree": (plot_condensed_tree, "A split too small for a cluster only narrows its branch."),
+    "exemplars": (plot_exemplars, "The rows that stay longest stand for each cluster."),
+}
+
+
+def dataset_sections(comparison: Comparison) -> list[Section]:
+    return _DatasetReport(comparison).sections()
+
+
+class _DatasetReport:
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        (self._dataset,) = comparison.datasets.values()
+        self._best = comparison.best()
+        self._chosen = dict(zip(self._best["algorithm"], self._best["trial"], strict=True))
+        self._subject = cache(partial(subject_of, comparison, None))  # Large memberships are slow to read.
+        self._left_out: dict[str, str] = {}
+
+    def sections(self) -> list[Section]:
+        parts = {
+            "The answer": self._answer,
+            "Leaderboard": self._leaderboard,
+            "Clusterings": self._clusterings,
+            "Parameters": self._parameters,
+            "Silhouettes": self._silhouettes,
+            "Calibration": self._calibration,
+            "In hindsight": self._hindsight,
+            "Inside HDBSCAN": self._inside_hdbscan,
+            "About this run": self._about,
+        }
+        return [Section(title, blocks()) for title, blocks in parts.items()]
+
+    def _answer(self) -> list[Block]:
+        comparison = self._comparison
+        caption = "The best-rated trial. Its clusters are numbered as in assignments.csv."
+        blocks: list[Block] = [
+            verdict(comparison),
+            hard_against_soft(comparison, lambda it: self._subject(it).clustering),
+        ]
+        blocks += self._picture("recommended", caption, self._of(plot_clusters, comparison.recommended.trial))
+        if np.isfinite(comparison.recommended.stability).any():
+            caption = "The mean Jaccard overlap of each cluster with its match in refits on subsamples."
+            blocks += self._picture("stability", caption, partial(plot_stability, comparison))
+        return [*blocks, boards.runners_up(comparison), boards.clusters(comparison)]
+
+    def _leaderboard(self) -> list[Block]:
+        comparison = self._comparison
+        title = f"Each algorithm's best trial, chosen {how_chosen(comparison)}"
+        against = score_of(comparison, "silhouette" if self._dataset.truth is None else "adjusted_rand")
+        return [
+            f"The shaded row is the best-rated trial. Unless a score has its own rule, {against.noise}. "
+            "So read each score beside the coverage. The table scrolls sideways, and sorts by any heading.",
+            boards.leaderboard(comparison, title, self._best),
+            boards.all_trials(comparison),
+            boards.glossary(comparison),
+        ]
+
+    def _clusterings(self) -> list[Block]:
+        layout, n_rows = layout_of(self._dataset), len(self._dataset.X)
+        words = (
+            f"Each algorithm's best trial, on {layout.description}. Colour fades with membership, and "
+            "noise is grey. Beyond eight clusters the colours repeat, as far apart as they can."
+        )
+        if len(layout.rows) < n_rows:
+            words += f" Every figure shows the same {len(layout.rows):,} random rows of {n_rows:,}."
+        plots = {f"clusters_{name}": ("", self._of(plot_clusters, trial)) for name, trial in self._chosen.items()}
+        if self._dataset.truth is not None:
+            origin = " ".join(note for note in self._dataset.notes if note.startswith("The reference"))
+            plots = {"reference": (origin, partial(plot_reference, self._comparison))} | plots
+        is_world = layout.kind == "world"
+        span: Span = "half" if is_world or self._best["n_clusters"].median() > _MANY else "third"
+        height = 4.8 if span == "half" and not is_world else None
+        blocks: list[Block] = [words]
+        for name, (caption, plot) in plots.items():
+            blocks += self._picture(name, caption, plot, span, height)
+        return blocks
+
+    def _parameters(self) -> list[Block]:
+        comparison = self._comparison
+        averaged = " A point is the mean over the seeds." * (comparison.settings.repeats > 1)
+        words = f"Pick a score. The ring is on each algorithm's trial as chosen {how_chosen(comparison)}."
+        blocks: list[Block] = [words + averaged, score_picker(comparison)]
+        groups = successes(comparison).groupby("algorithm")
+        for algorithm in self._chosen:
+            trials = groups.get_group(algorithm)
+            is_swept = trials["params"].nunique() > 1
+            if is_swept and trials.filter(LOSSES).notna().any(axis=None):
+                draw = partial(plot_elbow, comparison, algorithm=algorithm)
+                caption = "Past the elbow, another cluster gains little."
+                blocks += self._picture(f"elbow_{algorithm}", caption, draw, "third")
+            if is_swept and trials.filter(["bic"]).notna().any(axis=None):
+                draw = partial(plot_bic, comparison, algorithm=algorithm)
+                caption = "BIC weighs the fit against the number of parameters. Lower is better."
+                blocks += self._picture(f"bic_{algorithm}", caption, draw, "third")
+        if runs_of(comparison, "dbscan"):
+            caption = "The radius at which each row becomes a core point. A good eps lies at the bend."
+            blocks += self._picture("k_distances", caption, partial(plot_k_distances, comparison), "third")
+        return blocks
+
+    def _silhouettes(self) -> list[Block]:
+        pictures = []
+        for algorithm, trial in self._chosen.items():
+            is_crowded = (self._comparison.result(trial).n_clusters or 0) > _MANY
+            draw = self._of(plot_silhouettes, trial)
+            span: Span = "full" if is_crowded else "third"
+            pictures += self._picture(f"silhouettes_{algorithm}", "", draw, span, 2.6 if is_crowded else None)
+        return _introduced(_SILHOUETTES, sorted(pictures, key=lambda each: each.span == "full"))
+
+    def _calibration(self) -> list[Block]:
+        if self._dataset.truth is None:
+            return []
+        pictures = []
+        for _, best in self._best.iterrows():
+            variants = soft_variants(self._comparison, best)
+            for _, trial in variants.iterrows():
+                method = soft_method_of(trial) if len(variants) > 1 else ""
+                name = "_".join(filter(None, ["reliability", trial["algorithm"], method]))
+                draw = self._of(plot_reliability, trial["trial"])
+                pictures += self._picture(name, method and f"The {method} memberships.", draw, "third")
+        return _introduced(f"{_CALIBRATION} Here {score_of(self._comparison, 'ece').noise}.", pictures)
+
+    def _hindsight(self) -> list[Block]:
+        comparison = self._comparison
+        best = comparison.best("hindsight")
+        if best.empty:
+            return []
+        blocks: list[Block] = [
+            "These trials are picked by the reference labels. Read them as a ceiling: the pick has seen the answer.",
+            in_hindsight(comparison),
+            boards.leaderboard(comparison, "Each algorithm's best trial by adjusted Rand", best),
+        ]
+        draw = self._of(plot_clusters, best["trial"].iloc[0])
+        blocks += self._picture("hindsight", "The trial that is nearest to the reference.", draw)
+        if found := tracking_of(comparison):
+            caption = (
+                f"How well each label-free score ranked the trials: {found[0].score} did best. "
+                "A score for which lower is better is turned around."
+            )
+            height = max(1.1 + 0.22 * len(found), 3.54)
+            blocks += self._picture("tracking", caption, partial(plot_tracking, comparison), height=height)
+        return blocks
+
+    def _inside_hdbscan(self) -> list[Block]:
+        if not (names := runs_of(self._comparison, "hdbscan")):
+            return []
+        trial = self._chosen[names[0]]
+        try:
+            estimator, _ = fitted(self._comparison, None, trial, HDBSCAN)
+        except EvalclustError as error:
+            self._left_out["HDBSCAN's trees"] = str(error)
+            return []
+        setting = setting_of(self._comparison, trial) or "defaults"
+        blocks: list[Block] = [f"The steps of its best trial ({setting})."]
+        for name, (plot, caption) in _HDBSCAN_STEPS.items():
+            span: Span = "full" if plot is plot_condensed_tree and estimator.n_clusters_ > _MANY else "half"
+            blocks += self._picture(f"hdbscan_{name}", caption, partial(plot, estimator, self._dataset), span)
+        return blocks
+
+    def _about(self) -> list[Block]:
+        comparison, dataset = self._comparison, self._dataset
+        results = map(comparison.result, reversed(self._chosen.values()))  # The recommended has the last word.
+        notes = {name: note for result in results for name, note in result.notes.items()}
+        return [
+            Bullets("The data", [f"{counted(len(dataset.X), 'row')} were clustered.", *dataset.notes]),
+            Bullets("Approximations", grouped_remarks(notes)),
+            boards.troubles(comparison),
+            Bullets("Figures that could not be drawn", grouped_remarks(self._left_out)),
+        ]
+
+    def _of(self, plot: Callable[..., Axes], trial: str) -> Callable[..., Axes]:
+        return lambda ax: plot(self._subject(trial), ax=ax)
+
+    def _picture(
+        self, name: str, caption: str, plot: Callable[..., Any], span: Span = "half", height: float | None = None
+    ) -> list[Picture]:
+        """The picture; or none, if the figure does not exist for these results."""
+        try:
+            return [picture(name, caption, lambda ax: plot(ax=ax), span, height)]
+        except EvalclustError as error:
+            self._left_out[name] = str(error)
+            return []
+
+
+def _introduced(words: str, pictures: list[Picture]) -> list[Block]:
+    return [words, *pictures] if pictures else []

@@ -1,0 +1,111 @@
+"""Sweeps on a real Dask scheduler with real workers, on loopback."""
+
+import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+
+import pandas as pd
+import psutil
+import pytest
+
+from evalclust import Dataset, EvalclustError, compare, load_run
+from evalclust._options.sweep import SweepSettings
+from evalclust.experiments._conductor import run_sweep
+from tests.sweep.plugins import (
+    QUICK,
+    SLICES,
+    Slices,
+    blobs,
+    fits_logged,
+    is_running,
+    start_python,
+    wait_until,
+    without_times,
+)
+
+distributed = pytest.importorskip("distributed")
+X, TRUTH = blobs()
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The scheduler's address, the two workers, and their directory, in which k = 7 waits for a file."""
+    home = tmp_path_factory.mktemp("cluster")
+    contact = ["--scheduler-file", home / "scheduler.json"]
+    slices = {"SLICES_LOG": home / "fits.log", "SLICES_GATE_K": 7, "SLICES_GATE": home / "gate"}
+    scheduler = start_python("-m", "distributed.cli.dask_scheduler", *LOOPBACK, *contact, "--port", 0, cwd=home)
+    worker = ["-m", "distributed.cli.dask_worker", *LOOPBACK, *contact, "--no-nanny", "--nthreads", 1]
+    workers = [start_python(*worker, "--local-directory", home, cwd=home, **slices) for _ in range(2)]
+    try:
+        wait_until(lambda: contact[1].exists() and contact[1].read_text().endswith("}"))
+        address = json.loads(contact[1].read_text())["address"]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers, home
+    finally:
+        for process in (*workers, scheduler):
+            process.kill()
+            process.communicate()
+
+
+def test_a_crash_and_a_hang_cost_their_trials_and_no_dask_worker(cluster):
+    address, workers, _ = cluster
+    algorithms = [Slices(3), Slices(2, "segfault"), Slices(2, "hang")]
+    trials = compare(
+        X, algorithms=algorithms, metrics=QUICK[:1], executor="dask", address=address, trial_timeout=2
+    ).trials
+    assert trials["status"].tolist() == ["ok", "failed", "timeout"]
+    assert "SIGSEGV" in trials["reason"][1]
+    assert [worker.poll() for worker in workers] == [None, None]
+
+
+def test_a_plugin_module_that_only_the_driver_has_travels_with_the_work(cluster, tmp_path, monkeypatch):
+    source = "class Thirds:\n    def fit(self, X):\n        self.labels_ = [row % 3 for row in range(len(X))]\n"
+    (tmp_path / "driver_only.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    algorithms = [import_module("driver_only").Thirds]
+    comparison = compare(X, algorithms=algorithms, executor="dask", address=cluster[0])
+    assert comparison.recommended.labels.tolist() == TRUTH.tolist()
+
+
+def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):
+    address, _, home = cluster
+    options = {"algorithms": {SLICES: {"k": range(2, 14)}, "gmm": {"n_components": [2, 3]}}, "metrics": QUICK}
+    with ThreadPoolExecutor() as background:
+        sweep = background.submit(compare, X, TRUTH, executor="dask", address=address, output_dir=tmp_path, **options)
+        try:
+            (pid,) = wait_until(lambda: [pid for k, pid in fits_logged(home / "fits.log") if k == 7])
+            wait_until(lambda: len(load_run(tmp_path).trials) > 0)
+            child = psutil.Process(pid)
+            child.parent().kill()
+            wait_until(lambda: not is_running(child))
+        finally:
+            (home / "gate").touch()
+    local = compare(X, TRUTH, **options)
+    pd.testing.assert_frame_equal(without_times(sweep.result().trials), without_times(local.trials), check_exact=True)
+    assert [k for k, _ in fits_logged(home / "fits.log")].count(7) == 2
+    with distributed.Client(address, set_as_default=False) as client:
+        left = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "evalclust" in name])
+    assert list(left.values()) == [[]]
+
+
+def test_without_an_address_a_cluster_starts_on_loopback_only():
+    hosts = set()
+
+    def note_listeners(_):
+        hosts.update(each.laddr.ip for each in psutil.Process().net_connections() if each.status == "LISTEN")
+
+    settings = SweepSettings({SLICES: {"k": [2, 3]}}, executor="dask")
+    assert run_sweep([Dataset(X)], settings, on_progress=note_listeners).recommended.params == {"k": 3}
+    assert hosts == {"127.0.0.1"}
+
+
+def test_an_absent_scheduler_is_a_message(monkeypatch):
+    monkeypatch.setattr("evalclust._sweep.run.cluster._CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(EvalclustError, match=f"No connection to the Dask scheduler at {address}"):
+            compare(X, algorithms=[SLICES], executor="dask", address=address)

@@ -164,13 +164,29 @@ def register_algorithm(
     grid : mapping, list of mappings or callable, optional
         The parameter values to sweep, as for scikit-learn's `ParameterGrid`. A callable gets an
         `evalclust.algorithms.DataProfile` and returns them.
-    shared : iterable of str
+    shared : iterable of str, default=()
         Trials that differ only in these parameters run together. Each is fitted by the estimator's
         ``fit_shared(X, cache)``, with one dictionary in which to keep what they have in common.
-    version : str
+    version : str, default=""
         Change it when results change, so that a resumed sweep does not reuse old trials.
     description : str, optional
         By default the first line of the docstring.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns its class or function unchanged.
+
+    Examples
+    --------
+    >>> from sklearn.cluster import Birch
+    >>> from evalclust import compare, register_algorithm
+    >>> @register_algorithm("birch", grid={"n_clusters": [2, 3]})
+    ... def birch(n_clusters=2):
+    ...     return Birch(n_clusters=n_clusters)
+    >>> X = [[0], [1], [2], [10], [11], [12]]
+    >>> compare(X, algorithms=["birch"]).trials["n_clusters"].tolist()
+    [2, 3]
     """
     _check_name("algorithm", name)
     _check_choice("kind", kind, Kind)
@@ -203,9 +219,9 @@ def register_metric(
     ----------
     name : str
         The name in configs, in `evaluate` and in results.
-    direction : {"max", "min", "none"}
+    direction : {"max", "min", "none"}, default="max"
         Which end is better; "none" if the score only describes.
-    range : (float, float)
+    range : (float, float), default=(-inf, inf)
         The least and the greatest possible value.
     family : {"internal", "external", "soft", "calibration"}, optional
         By default "soft" if it needs memberships, else "external" if it needs truth, else "internal".
@@ -213,6 +229,21 @@ def register_metric(
         A noise policy that holds whatever the user chose. With "own", `labels` keeps its -1.
     description : str, optional
         By default the first line of the docstring.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns its function unchanged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from evalclust import evaluate, register_metric
+    >>> @register_metric("largest_share", direction="none", range=(0, 1))
+    ... def largest_share(labels):
+    ...     return np.bincount(labels).max() / len(labels)
+    >>> evaluate(None, [0, 0, 0, 1], metrics="largest_share")["largest_share"]
+    0.75
     """
     _check_name("metric", name)
     _check_choice("direction", direction, Direction, optional=False)
@@ -232,7 +263,31 @@ def register_metric(
 
 
 def register_dataset(name: str, *, description: str | None = None) -> Callable[[Target], Target]:
-    """Register a function that returns a `Dataset` or a list of them. Its arguments are config options."""
+    """Register a function that returns a `Dataset` or a list of them. Its arguments are config options.
+
+    Parameters
+    ----------
+    name : str
+        The name in ``dataset=NAME`` and in `evalclust.datasets.load_datasets`.
+    description : str, optional
+        By default the first line of the docstring.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns its function unchanged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from evalclust import Dataset, register_dataset
+    >>> from evalclust.datasets import load_datasets
+    >>> @register_dataset("cloud")
+    ... def cloud(n_samples=100):
+    ...     return Dataset(np.random.default_rng(0).normal(size=(n_samples, 2)))
+    >>> load_datasets("cloud", n_samples=30)[0].X.shape
+    (30, 2)
+    """
     _check_name("dataset", name)
 
     def register(target: Target) -> Target:

@@ -33,6 +33,7 @@ class Comparison:
     Attributes
     ----------
     datasets : dict of str to Dataset
+        The data as they were clustered, by name.
     settings : SweepSettings
         The options of the sweep, as attributes.
     folder : Path or None
@@ -41,6 +42,18 @@ class Comparison:
         The same for every sweep in one folder.
     complete : bool
         False for a folder whose sweep was interrupted or is still running. It has no recommendation yet.
+
+    Examples
+    --------
+    >>> from evalclust import compare
+    >>> X = [[0], [1], [2], [10], [11], [12]]
+    >>> comparison = compare(X, algorithms={"kmeans": {"n_clusters": [2, 3]}})
+    >>> comparison.trials[["algorithm", "n_clusters", "status"]]
+      algorithm  n_clusters status
+    0    kmeans           2     ok
+    1    kmeans           3     ok
+    >>> comparison.refit(comparison.trials["trial"][0]).inertia_
+    4.0
     """
 
     def __init__(self, run: StoredRun, plan: Sequence[PlannedTrial] = ()) -> None:
@@ -90,10 +103,10 @@ class Comparison:
 
         Parameters
         ----------
-        by : {"choice", "hindsight"}
+        by : {"choice", "hindsight"}, default="choice"
             Rank as the recommendation does, or by adjusted Rand against the reference labels.
             Hindsight has no rows for a dataset without them.
-        per_seed : bool
+        per_seed : bool, default=False
             Choose within each repeat. The trials of an algorithm without a seed take part in every one.
 
         Returns
@@ -115,7 +128,17 @@ class Comparison:
         return rows.assign(seed=np.array(seeds, dtype=np.int64)).reset_index(drop=True)
 
     def result(self, trial: str) -> TrialResult:
-        """A trial's outcome, with its `warnings`, its `notes` and the reason for each `undefined` score."""
+        """A trial's outcome, with its `warnings`, its `notes` and the reason for each `undefined` score.
+
+        Parameters
+        ----------
+        trial : str
+            An id from the column ``trial`` of `trials`.
+
+        Returns
+        -------
+        TrialResult
+        """
         if trial not in self._results:
             raise InputError(f"There is no trial {trial!r}. Take an id from the column 'trial' of trials.")
         return self._results[trial]
@@ -125,6 +148,16 @@ class Comparison:
 
         The memberships are None for a hard algorithm. In a big sweep they are kept only for each
         algorithm's best trials; `refit` gives any other's.
+
+        Parameters
+        ----------
+        trial : str
+            An id from the column ``trial`` of `trials`.
+
+        Returns
+        -------
+        Clustering
+            With `labels` of shape (n,), and `memberships` of shape (n, k) or None.
         """
         result = self.result(trial)
         if result.status != "ok":
@@ -135,6 +168,16 @@ class Comparison:
         """Fit a successful trial's estimator again, in this process, and return it.
 
         For a loaded run this imports the algorithm that the folder names.
+
+        Parameters
+        ----------
+        trial : str
+            An id from the column ``trial`` of `trials`.
+
+        Returns
+        -------
+        estimator
+            Fitted to the dataset's `X`. There is a warning if its clusters are not the stored ones.
         """
         stored = self.clustering(trial).labels
         record = self._trials[trial]

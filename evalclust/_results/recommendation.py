@@ -26,6 +26,10 @@ class Recommendation:
     ----------
     trial : str
         Its id in `Comparison.trials`.
+    algorithm : str
+        The algorithm's name in the sweep.
+    params : mapping
+        The parameters that the grid gave it.
     labels : ndarray of shape (n,)
         The cluster of each row of the dataset's `X`; noise is -1.
     memberships : ndarray or sparse array of shape (n, k)
@@ -39,6 +43,8 @@ class Recommendation:
         For each cluster, its mean Jaccard overlap with its best match in refits on 80% of the rows.
         Above 0.75 is stable; below 0.5, it dissolves. Empty if there were no refits.
     runners_up : tuple of RunnerUp
+        Good trials that differ from it. Each has a `trial`, an `algorithm`, `params`, and as `agreement`
+        its adjusted Rand index with the recommended one.
     """
 
     trial: str

@@ -35,19 +35,33 @@ class Trial:
 
 @dataclass(frozen=True)
 class TrialResult:
-    """What came of a trial.
+    """What came of a trial. `Comparison.result` gives it.
 
     Attributes
     ----------
+    status : {"ok", "failed", "timeout", "skipped"}
+        Only a trial that is "ok" has a clustering and scores.
     reason : str
         Why the status is not "ok".
-    undefined : mapping
+    n_clusters : int or None
+        The clusters that it found, noise apart.
+    coverage : float
+        The share of the rows that are in a cluster.
+    fit_seconds : float
+        How long the fit took.
+    scores : mapping of str to float
+        Each score, by name.
+    diagnostics : mapping of str to float
+        What the estimator says of its own fit, such as its inertia.
+    undefined : mapping of str to str
         For each score that is NaN, why.
-    notes : mapping
+    notes : mapping of str to str
         For a score, or for "memberships", how it was approximated.
+    warnings : tuple of str
+        The warnings that the trial raised.
     retry : bool
         The machine may be to blame for the failure, so a resumed sweep tries again.
-    time_limit : float, optional
+    time_limit : float or None
         The limit that a timed-out trial ran into.
     """
 

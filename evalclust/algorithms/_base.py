@@ -66,23 +66,63 @@ class Clusterer(ClusterMixin, BaseEstimator):
         Parameters
         ----------
         X : array-like of shape (n, d), or (n, n) for a precomputed metric
-        y : ignored
+            The rows to cluster.
+        y : None, optional
+            Ignored.
         sample_weight : array-like of shape (n,), optional
             An integer weight counts as that many copies of the row.
+
+        Returns
+        -------
+        self
         """
         return self._checked_fit(X, sample_weight, {})
 
     def fit_shared(self, X: Any, cache: Cache) -> Self:
-        """`fit`, with the same result, keeping in `cache` what other fits to the same `X` can reuse."""
+        """`fit`, with the same result, but sharing work with other fits to the same `X`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d), or (n, n) for a precomputed metric
+            The rows to cluster.
+        cache : dict
+            Empty at first. Fits keep in it what others can reuse, so it must never serve another `X`.
+
+        Returns
+        -------
+        self
+        """
         return self._checked_fit(X, None, cache)
 
     def predict(self, X: Any) -> Ints:
-        """The label of each new row; -1 is noise. A precomputed metric takes (n_new, n) distances."""
+        """Label new rows, without changing the clusters.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_new, d), or (n_new, n) for a precomputed metric
+            New rows, or their distances to the fitted ones.
+
+        Returns
+        -------
+        ndarray of shape (n_new,)
+            -1 is noise.
+        """
         with self._threads():
             return self._predict(self._checked_queries(X))
 
     def predict_proba(self, X: Any) -> Floats:
-        """The memberships of new rows, of shape (n_new, k). What a row lacks of 1 is noise."""
+        """The memberships of new rows.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_new, d), or (n_new, n) for a precomputed metric
+            New rows, or their distances to the fitted ones.
+
+        Returns
+        -------
+        ndarray of shape (n_new, k)
+            What a row lacks of 1 is noise. A hard method gives one-hot rows.
+        """
         X = self._checked_queries(X)
         self._require_dense(X.shape[0])
         with self._threads():
@@ -90,14 +130,24 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     @cached_property
     def memberships_(self) -> Floats:
-        """Column j holds each fitted row's membership of cluster j. Computed on first use."""
+        """Each fitted row's membership of each cluster, of shape (n, k). Computed on first use."""
         check_is_fitted(self)
         self._require_dense(len(self.labels_))
         with self._threads():
             return self._memberships(slice(None))
 
     def iter_memberships(self, batch_size: int = 10_000) -> Iterator[Floats]:
-        """`memberships_` in consecutive batches of rows, without ever holding the whole."""
+        """`memberships_` in consecutive batches of rows, without ever holding the whole.
+
+        Parameters
+        ----------
+        batch_size : int, default=10000
+            The rows in each batch but the last.
+
+        Yields
+        ------
+        ndarray of shape (batch_size, k)
+        """
         check_is_fitted(self)
         require_integer("batch_size", batch_size, 1)
         for first in range(0, len(self.labels_), batch_size):
@@ -106,7 +156,17 @@ class Clusterer(ClusterMixin, BaseEstimator):
             yield batch
 
     def sparse_memberships(self, top_k: int = 3) -> sparse.csr_array:
-        """The `top_k` largest of each row of `memberships_`, as a sparse array of shape (n, k)."""
+        """The largest entries of each row of `memberships_`.
+
+        Parameters
+        ----------
+        top_k : int, default=3
+            How many to keep in a row. They are not normalised again.
+
+        Returns
+        -------
+        scipy.sparse.csr_array of shape (n, k)
+        """
         check_is_fitted(self)
         require_integer("top_k", top_k, 1)
         shape = len(self.labels_), self.n_clusters_

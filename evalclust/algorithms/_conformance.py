@@ -23,6 +23,16 @@ def check_algorithm(algorithm: Any) -> None:
     ----------
     algorithm : str or estimator
         A registered name or an import path, which is tried at a few points of its grid; or an instance.
+
+    Raises
+    ------
+    AssertionError
+        With a line for each broken promise.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import check_algorithm
+    >>> check_algorithm("sklearn.cluster.AgglomerativeClustering")
     """
     X = np.random.default_rng(0).normal(np.tile([[0, 0], [6, 0], [-2, 6]], (50, 1)), 0.6)
     estimators = [algorithm]

@@ -25,16 +25,17 @@ class DBSCAN(Clusterer):
 
     Parameters
     ----------
-    eps : float or "auto"
+    eps : float or "auto", default=0.5
         The radius of a neighbourhood. "auto" takes the first valley of `k_distances_`.
-    min_samples : int
+    min_samples : int, default=5
         The points within `eps` that make a core point, itself included.
-    metric : str, Minkowski, Mixed or callable
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
         See `evalclust.distances.pairwise_distances`; or "precomputed".
     noise_share : float, optional
         An estimate of the share of noise. It replaces `eps` by the value that leaves this share of
         `k_distances_` above it.
     metric_params : dict, optional
+        Arguments of the metric, such as ``{"p": 3}`` for "minkowski".
     n_jobs : int, optional
         Threads. By default, the cores that the process may use, within threadpoolctl's limit.
 
@@ -44,11 +45,23 @@ class DBSCAN(Clusterer):
         -1 is noise.
     memberships_ : ndarray of shape (n, k)
         One-hot rows; zeros for noise.
+    n_clusters_ : int
+        The number of clusters, k.
     eps_ : float
         The radius that was used.
-    core_sample_indices_ : ndarray
+    core_sample_indices_ : ndarray of shape (n_core,)
+        The rows that are core points.
     k_distances_ : ndarray of shape (n,)
         The radius at which each row becomes a core point, descending.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import DBSCAN
+    >>> model = DBSCAN(eps=1.5, min_samples=2).fit([[0], [1], [2], [10], [11], [30]])
+    >>> model.labels_
+    array([ 0,  0,  0,  1,  1, -1])
+    >>> model.predict([[12], [20]])
+    array([ 1, -1])
     """
 
     def __init__(

@@ -45,26 +45,42 @@ class FuzzyCMeans(ModelClusterer):
 
     Parameters
     ----------
-    n_clusters : int
-    m : float
+    n_clusters : int, default=3
+        The number of clusters, at most that of the distinct rows.
+    m : float, default=2.0
         The fuzzifier, above 1. Near 1 it is k-means. In many dimensions, 2 is often too high.
-    init : {"k-means++", "random"} or array of shape (n_clusters, d)
-    n_init : int
+    init : {"k-means++", "random"} or array of shape (n_clusters, d), default="k-means++"
+        How to draw the starting centres, or the centres themselves, which make one start.
+    n_init : int, default=1
         The number of starts, of which the best is kept.
-    max_iter : int
-    tol : float
+    max_iter : int, default=500
+        The most passes from one start.
+    tol : float, default=1e-5
         Stop when no centre moves more than this share of the data's standard deviation.
-    defuzzify : {"membership", "nearest"}
+    defuzzify : {"membership", "nearest"}, default="membership"
         Label by the greatest membership or by the nearest centre. They differ only where rounding ties.
     random_state : int, Generator or RandomState, optional
+        Seeds the starts. By default they come from NumPy's global generator.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n,)
+        The cluster of each row.
     memberships_ : ndarray of shape (n, n_clusters)
+        Each row sums to 1.
     cluster_centers_ : ndarray of shape (n_clusters, d)
+        The means, weighted by u^m.
     objective_ : float
+        The sum that it minimises.
     n_iter_ : int
+        The passes that the kept run took.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import FuzzyCMeans
+    >>> model = FuzzyCMeans(2, random_state=0).fit([[0], [1], [2], [10], [11], [12]])
+    >>> model.predict_proba([[6]]).round(2)
+    array([[0.5, 0.5]])
     """
 
     def __init__(

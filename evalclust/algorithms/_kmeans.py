@@ -28,24 +28,41 @@ class KMeans(Clusterer):
 
     Parameters
     ----------
-    n_clusters : int
-    init : {"k-means++", "random"} or array of shape (n_clusters, d)
-    n_init : int
+    n_clusters : int, default=3
+        The number of clusters, at most that of the distinct rows.
+    init : {"k-means++", "random"} or array of shape (n_clusters, d), default="k-means++"
+        How to draw the starting centres, or the centres themselves, which make one start.
+    n_init : int, default=10
         The number of starts, of which the best is kept.
-    max_iter : int
-    tol : float
+    max_iter : int, default=300
+        The most passes from one start.
+    tol : float, default=1e-4
         Stop when the centres' squared movement falls below this share of the data's variance.
     random_state : int, Generator or RandomState, optional
+        Seeds the starts. By default they come from NumPy's global generator.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n,)
+        The cluster of each row.
     memberships_ : ndarray of shape (n, n_clusters)
         One-hot rows.
     cluster_centers_ : ndarray of shape (n_clusters, d)
+        The means.
     inertia_ : float
         The sum of squared distances to the nearest centre.
     n_iter_ : int
+        The passes that the kept run took.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import KMeans
+    >>> model = KMeans(2, random_state=0).fit([[0], [1], [2], [10], [11], [12]])
+    >>> model.cluster_centers_[model.predict([[3], [9]])]
+    array([[ 1.],
+           [11.]])
+    >>> model.inertia_
+    4.0
     """
 
     def __init__(
@@ -104,7 +121,8 @@ def nearest_centre(centres: Floats, points: Floats) -> tuple[Ints, Floats]:
 def elbow(n_clusters: ArrayLike, scatter: ArrayLike) -> int:
     """The number of clusters after which the within-cluster scatter falls much more slowly.
 
-    That is the k whose own fall is the largest multiple of any fall after it.
+    That is the k whose own fall is the largest multiple of any fall after it. A later fall counts as at least
+    the scatter at k divided by 4k, so that a curve which a poor start has flattened makes no elbow.
 
     Parameters
     ----------
@@ -112,6 +130,17 @@ def elbow(n_clusters: ArrayLike, scatter: ArrayLike) -> int:
         At least three different counts, in any order.
     scatter : array-like of shape (m,)
         The `inertia_` at each.
+
+    Returns
+    -------
+    int
+        One of `n_clusters`, but neither the least nor the greatest.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import elbow
+    >>> elbow([1, 2, 3, 4, 5], [100, 55, 10, 8, 7])
+    3
     """
     counts, values = np.asarray(n_clusters, float), np.asarray(scatter, float)
     if counts.ndim != 1 or counts.shape != values.shape or not np.isfinite(values).all():

@@ -44,30 +44,44 @@ class KMedoids(Clusterer):
 
     Parameters
     ----------
-    n_clusters : int
-    metric : str, Minkowski, Mixed or callable
+    n_clusters : int, default=3
+        The number of clusters, at most that of the distinct rows.
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
         See `evalclust.distances.pairwise_distances`; or "precomputed".
-    method : {"fasterpam", "pam", "alternate", "clara"}
+    method : {"fasterpam", "pam", "alternate", "clara"}, default="fasterpam"
         "fasterpam" makes each good swap at once. "pam" starts from BUILD and makes the best swap of each
         pass. "alternate" assigns and re-centres, which is quick but often worse. These three hold an n x n
         matrix. "clara" runs FasterPAM on five samples, and needs O(n) memory.
     metric_params : dict, optional
-    max_iter : int
+        Arguments of the metric, such as ``{"p": 3}`` for "minkowski".
+    max_iter : int, default=300
+        The most passes over the rows.
     sample_size : int, optional
         The rows in each of CLARA's samples; by default 20 for each cluster, and at least 1,000.
     random_state : int, Generator or RandomState, optional
+        Seeds the starts. By default they come from NumPy's global generator.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n,)
+        The cluster of each row.
     memberships_ : ndarray of shape (n, n_clusters)
         One-hot rows.
     medoid_indices_ : ndarray of shape (n_clusters,)
+        The row at the centre of each cluster.
     cluster_centers_ : ndarray of shape (n_clusters, d)
         Those rows of `X`.
     inertia_ : float
         The sum of distances to the nearest medoid.
     n_iter_ : int
+        The passes that the kept run took.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import KMedoids
+    >>> model = KMedoids(2, metric="manhattan", random_state=0).fit([[0], [1], [5], [20], [21], [25]])
+    >>> sorted(model.medoid_indices_.tolist())
+    [1, 4]
     """
 
     def __init__(

@@ -16,12 +16,26 @@ _MOST_PROBES = 20_000
 class DataProfile:
     """The argument of a plugin's `grid` function. It knows the rows, and never the reference labels.
 
+    Parameters
+    ----------
+    X : array-like of shape (n, d), or (n, n) for a precomputed metric
+        The rows to cluster.
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
+        See `evalclust.distances.pairwise_distances`; or "precomputed".
+    grid_size : int, optional
+        About how many trials an algorithm should get; by default 21.
+
     Attributes
     ----------
     n_samples, n_features : int
-    metric : str or object
-    grid_size : int
-        About how many trials an algorithm should get.
+        The shape of `X`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from evalclust.algorithms import DataProfile
+    >>> DataProfile(np.zeros((36, 2))).cluster_counts()
+    [2, 3, 4, 5, 6]
     """
 
     def __init__(self, X: Any, metric: Any = "euclidean", grid_size: int | None = None) -> None:
@@ -32,7 +46,13 @@ class DataProfile:
         self.grid_size = grid_size or _DEFAULT_GRID_SIZE
 
     def cluster_counts(self) -> list[int]:
-        """Numbers of clusters from 2 to about the square root of n: every small one, and then wider steps."""
+        """Numbers of clusters from 2 to about the square root of n: every small one, and then wider steps.
+
+        Returns
+        -------
+        list of int
+            Ascending, and never above 100.
+        """
         most = min(_ROUND_COUNTS[-1], max(2, round(self.n_samples**0.5)))
         counts = [count for count in _ROUND_COUNTS if count <= most]
         if len(counts) <= self.grid_size <= _DEFAULT_GRID_SIZE:
@@ -40,12 +60,34 @@ class DataProfile:
         return _rising_integers(2, most, self.grid_size)
 
     def cluster_sizes(self, count: int | None = None) -> list[int]:
-        """Smallest cluster sizes, from a handful or a thousandth of the rows to a quarter of them."""
+        """Smallest cluster sizes, from a handful or a thousandth of the rows to a quarter of them.
+
+        Parameters
+        ----------
+        count : int, optional
+            The most sizes to give; by default `grid_size`.
+
+        Returns
+        -------
+        list of int
+            Ascending.
+        """
         least = min(max(5, self.n_samples // 1000), max(2, self.n_samples // 4))
         return _rising_integers(least, max(least, self.n_samples // 4), count or self.grid_size)
 
     def radii(self, min_samples: int = 5) -> list[float]:
-        """Neighbourhood radii from the k-distance curve: from where half the rows are dense to beyond all."""
+        """Neighbourhood radii from the k-distance curve: from where half the rows are dense to beyond all.
+
+        Parameters
+        ----------
+        min_samples : int, default=5
+            The k of the k-distances, the point itself included.
+
+        Returns
+        -------
+        list of float
+            One fewer than `grid_size`, ascending. Empty if all the rows are the same.
+        """
         space = self._space
         probes = space.points[:: 1 + len(space) // _MOST_PROBES].copy()
         probes = probes[search_order(space.tree, probes)]

@@ -14,18 +14,21 @@ MISSING_LABEL = -2
 class Dataset:
     """Rows that are ready to cluster, and the account of how they were made.
 
-    Attributes
+    Parameters
     ----------
     X : ndarray of shape (n, d), or (n, n) if `metric` is "precomputed"
+        The numbers that the algorithms get.
     truth : ndarray of shape (n,), optional
         Reference classes 0, 1, ...; -1 is reference noise and -2 a missing label.
-    name : str
-    feature_names : tuple of str
-    class_names : tuple of str
+    name : str, default="data"
+        Its name in results, which no other dataset of a sweep may have.
+    feature_names : tuple of str, default=()
+        The name of each column of `X`.
+    class_names : tuple of str, default=()
         What the source calls class 0, 1, ...
-    metric : str
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
         The dissimilarity that suits `X`.
-    other_truths : tuple of ndarray
+    other_truths : tuple of ndarray of shape (n,), default=()
         Alternative references. The one that matches a clustering best counts.
     posteriors : ndarray of shape (n, classes), optional
         The true probability of each class, known for generated data.
@@ -35,10 +38,17 @@ class Dataset:
         Which row of the input each row of `X` is, if some were left out.
     n_source_rows : int, optional
         The rows of the input, those left out included.
-    notes : tuple of str
+    notes : tuple of str, default=()
         What was done to the input, a sentence each.
-    raw : bool
+    raw : bool, default=False
         Whether `X` is a table's values as they were read. `compare` then chooses coordinates and scaling.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from evalclust import Dataset
+    >>> Dataset(np.eye(3), truth=np.array([0, 0, 1]), name="corners").X.shape
+    (3, 3)
     """
 
     X: NDArray[np.float64]

@@ -38,10 +38,11 @@ def evaluate(
         Reference classes, as numbers or text. -1 is reference noise; -2, None and NaN are missing.
     metrics : str or iterable of str, optional
         The scores to compute. By default every registered one whose inputs are given.
-    noise, truth_noise : {"singletons", "cluster", "drop"}
-        Whether the noise points of the clustering, and of the reference, are each a cluster,
-        together one cluster, or left out.
-    metric : str, dissimilarity or callable
+    noise : {"singletons", "cluster", "drop"}, default="singletons"
+        Whether the clustering's noise points are each a cluster, together one cluster, or left out.
+    truth_noise : {"singletons", "cluster", "drop"}, default="drop"
+        The same for the noise points of the reference.
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
         How far apart two rows of `X` are.
     other_truths : iterable of array-likes of shape (n,), optional
         Alternatives to `truth`. The one with the best adjusted Rand index counts for every score.
@@ -49,7 +50,7 @@ def evaluate(
         The true probability of each class, where it is known.
     sample_above : int, optional
         Above this many rows, the scores of quadratic cost use a sample. By default all are exact.
-    seed : int
+    seed : int, default=0
         Draws that sample.
 
     Returns
@@ -59,6 +60,7 @@ def evaluate(
 
     Examples
     --------
+    >>> from evalclust import evaluate
     >>> evaluate(None, [0, 0, 1, 2], truth=["a", "a", "b", "b"])["recall"]
     0.5
     """

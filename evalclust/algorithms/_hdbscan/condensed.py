@@ -20,13 +20,7 @@ class TreeExits(NamedTuple):
 class CondensedTree:
     """The hierarchy of clusters, in which lambda is 1 / distance. Node 0 is the root.
 
-    Attributes
-    ----------
-    nodes : DataFrame
-        A row for each node, parents first: `parent` (-1 for the root), the lambdas of its `birth` and
-        `death`, `size`, `stability`, and `label` (-1 unless it is selected).
-    points : DataFrame
-        A row for each point: the `node` that it falls out of, and its `lambda_value` there.
+    `HDBSCAN` makes it, as its `condensed_tree_`.
     """
 
     def __init__(self, tree: Hierarchy, rule: SelectionRule) -> None:
@@ -40,16 +34,28 @@ class CondensedTree:
 
     @property
     def nodes(self) -> pd.DataFrame:
+        """A row for each node, parents first.
+
+        The columns are `parent` (-1 for the root), the lambdas of its `birth` and `death`, `size`, `stability`,
+        and `label` (-1 unless it is selected).
+        """
         columns = {name: getattr(self._tree, name) for name in ("parent", "birth", "death", "size", "stability")}
         is_selected = self._owner == np.arange(len(self._owner))
         return pd.DataFrame(columns | {"label": np.where(is_selected, self._label_of_node, -1)})
 
     @property
     def points(self) -> pd.DataFrame:
+        """A row for each point, with the `node` that it falls out of and its `lambda_value` there."""
         return pd.DataFrame({"node": self._tree.point_node, "lambda_value": self._tree.point_lambda})
 
     def to_pandas(self) -> pd.DataFrame:
-        """The edge list of the `hdbscan` package, in which points are 0 to n - 1 and node j is n + j."""
+        """The edge list of the `hdbscan` package, in which points are 0 to n - 1 and node j is n + j.
+
+        Returns
+        -------
+        DataFrame of shape (n + nodes - 1, 4)
+            `parent`, `child`, `lambda_val` and `child_size`.
+        """
         tree, n = self._tree, len(self._tree.point_node)
         return pd.DataFrame(
             {

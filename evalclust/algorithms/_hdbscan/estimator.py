@@ -50,26 +50,30 @@ class HDBSCAN(Clusterer):
 
     Parameters
     ----------
-    min_cluster_size : int
+    min_cluster_size : int, default=5
+        The fewest rows that make a cluster; at least 2.
     min_samples : int, optional
         A core distance reaches this many points, the point itself included. `min_cluster_size` by default.
-    metric : str, Minkowski, Mixed or callable
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
         See `evalclust.distances.pairwise_distances`; or "precomputed".
-    soft_method : {"combined", "distance", "outlier", "calibrated"}
+    soft_method : {"combined", "distance", "outlier", "calibrated"}, default="combined"
         The published recipe goes by "distance" to each cluster's exemplars, by the height at which the point
         merges with the cluster ("outlier"), or by their product; its argmax can differ from `labels_`.
         "calibrated" memberships are nearer to true probabilities, and their argmax is the label.
-    softmax : bool
+    softmax : bool, default=False
         Exponentiate the recipe's scores before normalising them. Nearness then depends on the units.
-    cluster_selection_method : {"eom", "leaf"}
+    cluster_selection_method : {"eom", "leaf"}, default="eom"
         The most stable clusters, or the finest.
-    cluster_selection_epsilon : float
+    cluster_selection_epsilon : float, default=0.0
         Clusters that part at a smaller distance stay together.
-    allow_single_cluster : bool
+    allow_single_cluster : bool, default=False
+        Whether the root of the hierarchy may be selected.
     max_cluster_size : int, optional
+        A larger cluster is not selected.
     n_jobs : int, optional
         Threads. By default, the cores that the process may use, within threadpoolctl's limit.
     metric_params : dict, optional
+        Arguments of the metric, such as ``{"p": 3}`` for "minkowski".
 
     Attributes
     ----------
@@ -77,17 +81,33 @@ class HDBSCAN(Clusterer):
         -1 is noise. Clusters are numbered by their first row.
     memberships_ : ndarray of shape (n, k)
         What a row lacks of 1 is its probability of being noise.
+    n_clusters_ : int
+        The number of clusters, k.
     probabilities_ : ndarray of shape (n,)
         How long a point stays in its cluster, from 0 to 1.
     outlier_scores_ : ndarray of shape (n,)
         GLOSH, from 0 to 1.
     cluster_persistence_ : ndarray of shape (k,)
+        Each cluster's stability, as a share of the most that its rows could have.
     exemplar_indices_ : list of k ndarrays
         The rows at the heart of each cluster.
     spanning_tree_ : SpanningTree
+        Like the next two, it leaves out rows of weight zero, and numbers the rest in order.
     single_linkage_tree_ : SingleLinkageTree
+        The dendrogram.
     condensed_tree_ : CondensedTree
-        The three trees leave out rows of weight zero, and number the rest in order.
+        The clusters of at least `min_cluster_size` rows, and which of them are selected.
+
+    Examples
+    --------
+    >>> from evalclust.algorithms import HDBSCAN
+    >>> model = HDBSCAN(min_cluster_size=3).fit([[0], [1], [2], [3], [20], [21], [22], [23], [90]])
+    >>> model.labels_
+    array([ 0,  0,  0,  0,  1,  1,  1,  1, -1])
+    >>> model.memberships_.shape
+    (9, 2)
+    >>> model.predict([[21.5]])
+    array([1])
     """
 
     def __init__(
@@ -122,12 +142,16 @@ class HDBSCAN(Clusterer):
 
         Parameters
         ----------
-        X : array-like, optional
+        X : array-like of shape (m, d), or (m, n) for a precomputed metric, optional
             New rows. By default, the fitted ones.
-        method : str, optional
+        method : {"combined", "distance", "outlier", "calibrated"}, optional
             As `soft_method`, which is the default.
-        conditional : bool
+        conditional : bool, default=False
             Take it as given that each row is in some cluster, so that its memberships sum to 1.
+
+        Returns
+        -------
+        ndarray of shape (m, k)
         """
         check_is_fitted(self)
         if method is not None:
@@ -141,7 +165,20 @@ class HDBSCAN(Clusterer):
             return self._soft(queries, fall, method or self.soft_method, conditional)
 
     def cut(self, distance: float, min_cluster_size: int | None = None) -> Ints:
-        """The labels at one level: DBSCAN with that eps, without border points or small clusters."""
+        """The labels at one level: DBSCAN with that eps, without border points or small clusters.
+
+        Parameters
+        ----------
+        distance : float
+            The level, as a mutual reachability distance.
+        min_cluster_size : int, optional
+            A smaller group is noise. By default the estimator's.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            -1 is noise.
+        """
         check_is_fitted(self)
         check.require_number("distance", distance, 0)
         check.require_integer("min_cluster_size", min_cluster_size, 1, optional=True)
@@ -155,6 +192,18 @@ class HDBSCAN(Clusterer):
         """A fitted copy with another `min_cluster_size`, selection or soft method, from the same spanning tree.
 
         It equals a fresh fit with its parameters, among which `min_samples` keeps its fitted value.
+
+        Parameters
+        ----------
+        min_cluster_size : int, optional
+            By default it stays.
+        **params
+            Any of `cluster_selection_method`, `cluster_selection_epsilon`, `allow_single_cluster`,
+            `max_cluster_size`, `soft_method` and `softmax`.
+
+        Returns
+        -------
+        HDBSCAN
         """
         check_is_fitted(self)
         for name in params:
@@ -171,6 +220,7 @@ class HDBSCAN(Clusterer):
 
     @cached_property
     def exemplar_indices_(self) -> list[Ints]:
+        """For each cluster, the rows that last longest in each leaf below it. Computed on first use."""
         check_is_fitted(self)
         kept = np.arange(len(self._queries)) if self._kept is None else self._kept
         return [kept[rows] for rows in self.condensed_tree_._exemplars()]

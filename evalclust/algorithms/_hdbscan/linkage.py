@@ -12,7 +12,10 @@ from evalclust.kernels import Floats, Hierarchy, Ints, hierarchy
 
 
 class SingleLinkageTree:
-    """The merges of single linkage under mutual reachability. As an array, it is in SciPy's format."""
+    """The merges of single linkage under mutual reachability. As an array, it is in SciPy's format.
+
+    `HDBSCAN` makes it, as its `single_linkage_tree_`.
+    """
 
     def __init__(self, spanning_tree: SpanningTree, weights: Floats | None) -> None:
         self._spanning_tree, self._weights = spanning_tree, weights
@@ -20,7 +23,13 @@ class SingleLinkageTree:
         self._zero = self._stand_in_for_zero()
 
     def to_numpy(self) -> Floats:
-        """A row for each merge: its two children, its distance and its size, as `scipy.cluster.hierarchy` has."""
+        """The linkage matrix, as `scipy.cluster.hierarchy` takes it.
+
+        Returns
+        -------
+        ndarray of shape (n - 1, 4)
+            A row for each merge: its two children, its distance and its size.
+        """
         unweighted = self._weights is None
         sizes = self._sizes if unweighted else hierarchy.link(self._spanning_tree.edges, None)[1]
         return np.column_stack([self._children, self._spanning_tree.weights, sizes])

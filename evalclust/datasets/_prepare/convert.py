@@ -35,6 +35,15 @@ def as_dataset(X: Any, truth: Any = None, **options: Any) -> Dataset:
     Returns
     -------
     Dataset
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from evalclust.datasets import as_dataset
+    >>> table = pd.DataFrame({"mass": [1.2, 1.4, 5.1, 5.6], "span": [3.1, 3.3, 8.2, 7.9], "kind": list("aabb")})
+    >>> dataset = as_dataset(table, "kind", scale="standard")
+    >>> dataset.feature_names, dataset.class_names
+    (('mass', 'span'), ('a', 'b'))
     """
     check_options(options, option_names(Preparation))
     if isinstance(truth, str):

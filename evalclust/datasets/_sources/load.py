@@ -25,6 +25,13 @@ def load_datasets(name: str, /, **options: Any) -> list[Dataset]:
     Returns
     -------
     list of Dataset
+
+    Examples
+    --------
+    >>> from evalclust.datasets import load_datasets
+    >>> (moons,) = load_datasets("moons", n_samples=200)
+    >>> moons.X.shape
+    (200, 2)
     """
     loader = DATASETS.named(name).target
     parameters = inspect.signature(loader).parameters

@@ -36,6 +36,17 @@ def read_table(path: str | PathLike[str], label: str | int | None = None, **opti
     ------
     InputError
         If the file cannot be read, or could be read in two ways. The message names the option to set.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from evalclust import read_table
+    >>> lines = ["mass;span;kind", "1,2;3,1;a", "1,4;3,3;a", "5,1;8,2;b"]
+    >>> _ = Path("birds.csv").write_text("\\n".join(lines))
+    >>> read_table("birds.csv", label="kind").X
+    array([[1.2, 3.1],
+           [1.4, 3.3],
+           [5.1, 8.2]])
     """
     dataset = _read(path, {**options, "label": label}, automatic=False)
     transformed = any(options.get(name) is not None for name in ("coordinates", "scale", "pca", "categorical"))

@@ -17,7 +17,17 @@ SHARED_CENTRE = "Two clusters have the same centre."
 
 @dataclass(frozen=True)
 class Scatter:
-    """Squared Euclidean distances, summed: `total` = `within` + `between`."""
+    """Squared Euclidean distances, summed: `total` = `within` + `between`.
+
+    Attributes
+    ----------
+    total : float
+        Of all the rows, whatever their cluster.
+    within : float
+        The part inside the clusters.
+    between : float
+        The part between them.
+    """
 
     total: float
     within: float

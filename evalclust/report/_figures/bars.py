@@ -38,7 +38,22 @@ class ScoreFidelity:
 def plot_silhouettes(source: Any, X: Any = None, *, trial: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw the silhouette of each clustered point, cluster by cluster, with the negative ones in black.
 
-    Noise is left out, and more than 10,000 rows are sampled. The parameters are those of `plot_clusters`.
+    Noise is left out, and more than 10,000 rows are sampled.
+
+    Parameters
+    ----------
+    source : Comparison, fitted estimator, labels of shape (n,) or memberships of shape (n, k)
+        The clustering.
+    X : array of shape (n, d), DataFrame or Dataset, optional
+        The rows that were clustered. A comparison has its own.
+    trial : str, optional
+        Of a comparison: a trial's id, or an algorithm's name for its best. By default the recommended.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     subject = subject_of(source, X, trial)
     dataset, labels = require_data(subject.dataset), subject.clustering.labels
@@ -70,9 +85,11 @@ def plot_stability(comparison: Comparison, *, dataset: str | None = None, ax: Ax
     Parameters
     ----------
     comparison : Comparison
+        From `compare` or `load_run`.
     dataset : str, optional
         Its name, for a comparison on several.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------
@@ -97,7 +114,20 @@ def plot_tracking(comparison: Comparison, *, dataset: str | None = None, ax: Axe
     """Draw how well each label-free score ranked the trials as the reference does.
 
     A bar is Spearman's correlation with adjusted Rand, turned so that positive is good. Beside it stands the
-    adjusted Rand of the trial that the score likes best. The parameters are those of `plot_stability`.
+    adjusted Rand of the trial that the score likes best.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare` or `load_run`.
+    dataset : str, optional
+        Its name, for a comparison on several.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     found = tracking_of(comparison, dataset)
     if not found:

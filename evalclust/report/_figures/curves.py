@@ -38,13 +38,15 @@ def plot_scores(
     Parameters
     ----------
     comparison : Comparison
-    score : str
+        From `compare` or `load_run`.
+    score : str, default="merit"
         Any numeric column of `comparison.trials`.
     algorithm : str, optional
         By default the best of those that have the score.
     dataset : str, optional
         Its name, for a comparison on several.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------
@@ -79,7 +81,20 @@ def plot_elbow(
 ) -> Axes:
     """Draw what k-means, k-medoids or fuzzy c-means minimises, with a line at its elbow.
 
-    The parameters are those of `plot_scores`.
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare` or `load_run`.
+    algorithm : str, optional
+        By default the best of those that have the score.
+    dataset : str, optional
+        Its name, for a comparison on several.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     trials = _trials_with(comparison, list(LOSSES), algorithm, dataset)
     loss = next(name for name in LOSSES if name in trials and trials[name].notna().any())
@@ -99,7 +114,20 @@ def plot_bic(
 ) -> Axes:
     """Draw the Bayesian information criterion of the Gaussian mixtures. Lower is better.
 
-    The parameters are those of `plot_scores`.
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare` or `load_run`.
+    algorithm : str, optional
+        By default the best of those that have the score.
+    dataset : str, optional
+        Its name, for a comparison on several.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     return plot_scores(comparison, "bic", algorithm=algorithm, dataset=dataset, ax=ax)
 
@@ -110,9 +138,11 @@ def plot_k_distances(source: Comparison | DBSCAN, *, trial: str | None = None, a
     Parameters
     ----------
     source : Comparison or fitted DBSCAN
+        The clustering.
     trial : str, optional
         The id of a comparison's trial, which is fitted again. By default the best of dbscan.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------

@@ -30,11 +30,13 @@ def plot_spanning_tree(source: Any, X: Any = None, *, trial: str | None = None, 
     Parameters
     ----------
     source : Comparison or fitted HDBSCAN
+        The clustering.
     X : array of shape (n, d), DataFrame or Dataset, optional
         The rows that were clustered. A comparison has its own.
     trial : str, optional
         The id of a comparison's trial, which is fitted again. By default the best of hdbscan.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------
@@ -64,7 +66,20 @@ def plot_spanning_tree(source: Any, X: Any = None, *, trial: str | None = None, 
 def plot_exemplars(source: Any, X: Any = None, *, trial: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw the exemplars: the rows that stay longest in each of HDBSCAN's clusters.
 
-    The parameters are those of `plot_spanning_tree`.
+    Parameters
+    ----------
+    source : Comparison or fitted HDBSCAN
+        The clustering.
+    X : array of shape (n, d), DataFrame or Dataset, optional
+        The rows that were clustered. A comparison has its own.
+    trial : str, optional
+        The id of a comparison's trial, which is fitted again. By default the best of hdbscan.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     estimator, subject = fitted(source, X, trial, HDBSCAN)
     if estimator.n_clusters_ == 0:

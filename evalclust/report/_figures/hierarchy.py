@@ -27,8 +27,22 @@ _DISTANCE = "mutual reachability"
 def plot_dendrogram(source: Any, X: Any = None, *, trial: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw HDBSCAN's single-linkage tree, pruned to the merges of large groups.
 
-    A branch has the colour of the cluster that most of its rows are in. The parameters are those of
-    `plot_spanning_tree`; `X` only serves to match the colours of `plot_clusters`.
+    A branch has the colour of the cluster that most of its rows are in.
+
+    Parameters
+    ----------
+    source : Comparison or fitted HDBSCAN
+        The clustering.
+    X : array of shape (n, d), DataFrame or Dataset, optional
+        The rows that were clustered. They only serve to match the colours of `plot_clusters`.
+    trial : str, optional
+        The id of a comparison's trial, which is fitted again. By default the best of hdbscan.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     estimator, subject = fitted(source, X, trial, HDBSCAN)
     linkage = estimator.single_linkage_tree_.to_numpy()
@@ -71,7 +85,20 @@ def plot_dendrogram(source: Any, X: Any = None, *, trial: str | None = None, ax:
 def plot_condensed_tree(source: Any, X: Any = None, *, trial: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw HDBSCAN's condensed tree. A branch is as wide as its rows are many; the selected are coloured.
 
-    The parameters are those of `plot_dendrogram`.
+    Parameters
+    ----------
+    source : Comparison or fitted HDBSCAN
+        The clustering.
+    X : array of shape (n, d), DataFrame or Dataset, optional
+        The rows that were clustered. They only serve to match the colours of `plot_clusters`.
+    trial : str, optional
+        The id of a comparison's trial, which is fitted again. By default the best of hdbscan.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     estimator, subject = fitted(source, X, trial, HDBSCAN)
     every, points = estimator.condensed_tree_.nodes, estimator.condensed_tree_.points

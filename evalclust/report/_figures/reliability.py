@@ -21,11 +21,13 @@ def plot_reliability(source: Any, truth: Any = None, *, trial: str | None = None
     Parameters
     ----------
     source : Comparison, fitted estimator, labels of shape (n,) or memberships of shape (n, k)
+        The clustering.
     truth : array of shape (n,), optional
         The reference labels. A comparison has its own.
     trial : str, optional
         Of a comparison: a trial's id, or an algorithm's name for its best. By default the recommended.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------

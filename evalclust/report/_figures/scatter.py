@@ -32,16 +32,25 @@ def plot_clusters(source: Any, X: Any = None, *, trial: str | None = None, ax: A
     Parameters
     ----------
     source : Comparison, fitted estimator, labels of shape (n,) or memberships of shape (n, k)
+        The clustering.
     X : array of shape (n, d), DataFrame or Dataset, optional
         The rows that were clustered. A comparison has its own.
     trial : str, optional
         Of a comparison: a trial's id, or an algorithm's name for its best. By default the recommended.
     ax : Axes, optional
-        By default those of a new pyplot figure.
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from evalclust.report import plot_clusters
+    >>> X = [[0, 0], [0, 1], [5, 5], [5, 6]]
+    >>> ax = plot_clusters([0, 0, 1, 1], X, ax=Figure().add_subplot())
+    >>> ax.figure.savefig("clusters.png")
     """
     subject = subject_of(source, X, trial)
     layout, labels = layout_of(require_data(subject.dataset)), subject.clustering.labels
@@ -59,9 +68,11 @@ def plot_reference(source: Comparison | Dataset, *, dataset: str | None = None, 
     Parameters
     ----------
     source : Comparison or Dataset
+        With reference labels.
     dataset : str, optional
         Its name, for a comparison on several.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------

@@ -35,6 +35,14 @@ def write_report(comparison: Comparison, path: str | PathLike[str] | None = None
     -------
     Path
         The page.
+
+    Examples
+    --------
+    >>> from evalclust import compare
+    >>> from evalclust.report import write_report
+    >>> comparison = compare([[0], [1], [2], [10], [11], [12]], algorithms=["kmeans"])
+    >>> write_report(comparison, "mine.html").name
+    'mine.html'
     """
     page = _page_for(comparison, path)
     title, subtitle = _titles(comparison)

@@ -29,9 +29,10 @@ def plot_critical_difference(comparison: Comparison, *, by: Selection = "choice"
     ----------
     comparison : Comparison
         On datasets with reference labels.
-    by : {"choice", "hindsight"}
+    by : {"choice", "hindsight"}, default="choice"
         Pick each algorithm's trial as the recommendation does, or by the reference labels.
     ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
 
     Returns
     -------
@@ -43,7 +44,18 @@ def plot_critical_difference(comparison: Comparison, *, by: Selection = "choice"
 def plot_dataset_scores(comparison: Comparison, *, by: Selection = "choice", ax: Axes | None = None) -> Axes:
     """Draw a heat map of adjusted Rand, datasets by algorithms, with each dataset's best in bold.
 
-    The parameters are those of `plot_critical_difference`.
+    Parameters
+    ----------
+    comparison : Comparison
+        On datasets with reference labels.
+    by : {"choice", "hindsight"}, default="choice"
+        Pick each algorithm's trial as the recommendation does, or by the reference labels.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     return draw_dataset_scores(Standings(comparison, by), ax)
 
@@ -51,7 +63,18 @@ def plot_dataset_scores(comparison: Comparison, *, by: Selection = "choice", ax:
 def plot_hard_against_soft(comparison: Comparison, *, by: Selection = "choice", ax: Axes | None = None) -> Axes:
     """Draw the adjusted Rand of the pick among all hard trials, and among all soft ones, on each dataset.
 
-    The parameters are those of `plot_critical_difference`.
+    Parameters
+    ----------
+    comparison : Comparison
+        On datasets with reference labels.
+    by : {"choice", "hindsight"}, default="choice"
+        Pick each algorithm's trial as the recommendation does, or by the reference labels.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     return draw_hard_against_soft(Standings(comparison, by), ax)
 
@@ -61,8 +84,20 @@ def plot_calibration_errors(
 ) -> Axes:
     """Draw each method's calibration: a dot for each dataset, and a diamond for their mean.
 
-    `score` is "ece", "brier" or "posterior_error". The other parameters are those of
-    `plot_critical_difference`.
+    Parameters
+    ----------
+    comparison : Comparison
+        On datasets with reference labels.
+    score : {"ece", "brier", "posterior_error"}, default="ece"
+        The measure of calibration.
+    by : {"choice", "hindsight"}, default="choice"
+        Pick each algorithm's trial as the recommendation does, or by the reference labels.
+    ax : Axes, optional
+        Where to draw. By default, on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
     """
     return draw_calibration_errors(Standings(comparison, by), score, ax)
 

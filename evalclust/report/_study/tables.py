@@ -19,6 +19,7 @@ def study_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
     Parameters
     ----------
     comparison : Comparison
+        On datasets with reference labels.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""Six clustering algorithms, as scikit-learn estimators that all give labels and memberships."""
+"""Clustering algorithms, as scikit-learn estimators that all give labels and memberships."""
 
 from evalclust.algorithms._base import Clusterer, numbered_by_first_row
 from evalclust.algorithms._conformance import check_algorithm
@@ -15,6 +15,13 @@ from evalclust.algorithms._starts import canonical_order
 from evalclust.algorithms._tiles import Tiles
 from evalclust.distances import SpanningTree
 
+# isort: split
+# Algorithms are listed in the order of their registration, which is that of these imports.
+from evalclust.algorithms._ward import Ward
+
+# isort: split
+from evalclust.algorithms._graph import Leiden, Spectral
+
 __all__ = [
     "DBSCAN",
     "HDBSCAN",
@@ -24,8 +31,11 @@ __all__ = [
     "GaussianMixture",
     "KMeans",
     "KMedoids",
+    "Leiden",
     "SingleLinkageTree",
     "SpanningTree",
+    "Spectral",
+    "Ward",
     "check_algorithm",
     "elbow",
 ]

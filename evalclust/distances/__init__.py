@@ -3,6 +3,7 @@
 from evalclust.distances._checks import as_points, require_table_shape
 from evalclust.distances._memory import require_memory
 from evalclust.distances._mixed import Mixed
+from evalclust.distances._nearest import nearest_others, nearest_rows
 from evalclust.distances._norms import Minkowski, with_params
 from evalclust.distances._scaling import classical_scaling
 from evalclust.distances._space import Space, make_space, pairwise_distances

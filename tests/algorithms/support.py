@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.datasets import make_blobs
 
-from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, GaussianMixture, KMeans, KMedoids
+from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, GaussianMixture, KMeans, KMedoids, Leiden, Spectral, Ward
 
 B = make_blobs(400, centers=6, cluster_std=1.3, random_state=0)[0]
 B.flags.writeable = False
@@ -15,6 +15,12 @@ SIX = {
     "kmedoids": lambda scale=1: KMedoids(6, random_state=0),
     "fuzzy_cmeans": lambda scale=1: FuzzyCMeans(6, random_state=0),
     "gmm": lambda scale=1: GaussianMixture(6, random_state=0),
+}
+BUILT_IN = {
+    **SIX,
+    "ward": lambda scale=1: Ward(6),
+    "spectral": lambda scale=1: Spectral(6, random_state=0),
+    "leiden": lambda scale=1: Leiden(0.6, random_state=0),
 }
 
 

@@ -1,4 +1,4 @@
-"""What all six estimators promise."""
+"""What all the estimators promise."""
 
 import pickle
 import subprocess
@@ -17,13 +17,13 @@ from sklearn.preprocessing import StandardScaler, scale
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from threadpoolctl import threadpool_limits
 
-from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, GaussianMixture, KMeans, KMedoids
+from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, GaussianMixture, KMeans, KMedoids, Leiden, Spectral, Ward
 from evalclust.errors import InputError
 from evalclust.kernels import threads
-from tests.algorithms.support import SIX, B, assert_same_partition, lattice, noisy_blobs
+from tests.algorithms.support import BUILT_IN, B, assert_same_partition, lattice, noisy_blobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::evalclust.errors.EvalclustWarning")
-MODELS = {**SIX, "calibrated": lambda scale=1: HDBSCAN(10, soft_method="calibrated")}
+MODELS = {**BUILT_IN, "calibrated": lambda scale=1: HDBSCAN(10, soft_method="calibrated")}
 each_model = pytest.mark.parametrize("make", MODELS.values(), ids=MODELS)
 
 
@@ -35,7 +35,7 @@ def known_exceptions(estimator):
 
 
 @parametrize_with_checks(
-    [HDBSCAN(), DBSCAN(), KMeans(n_init=2), KMedoids(), FuzzyCMeans(), GaussianMixture()],
+    [HDBSCAN(), DBSCAN(), KMeans(n_init=2), KMedoids(), FuzzyCMeans(), GaussianMixture(), Ward(), Spectral(), Leiden()],
     expected_failed_checks=known_exceptions,
 )
 def test_scikit_learns_checks(estimator, check):
@@ -118,7 +118,17 @@ def test_row_order_does_not_matter(make, seed):
     assert_same_partition(make().fit_predict(X[order]), make().fit_predict(X)[order])
 
 
-@pytest.mark.parametrize("model", [HDBSCAN(6, 3), HDBSCAN(5, 1), DBSCAN(1, 4), DBSCAN(2, 10)], ids=repr)
+@pytest.mark.parametrize(
+    "model",
+    [
+        HDBSCAN(6, 3),
+        HDBSCAN(5, 1),
+        DBSCAN(1, 4),
+        DBSCAN(2, 10),
+        *(BUILT_IN[name]() for name in ("ward", "spectral", "leiden")),
+    ],
+    ids=repr,
+)
 @given(seed=st.integers(0, 10_000))
 def test_row_order_does_not_matter_on_a_lattice(model, seed):
     X, order = lattice(seed=seed), np.random.default_rng(seed).permutation(300)
@@ -145,6 +155,8 @@ WEIGHTED = {
     "kmeans, random": lambda: KMeans(5, init="random", n_init=1, random_state=0),
     "pam": lambda: KMedoids(7, method="pam"),
     "alternate": lambda: KMedoids(7, method="alternate", random_state=0),
+    "ward, sampled": lambda: Ward(4, sample_size=40),
+    "spectral, sampled": lambda: Spectral(4, sample_size=40, random_state=0),
     "clara": lambda: KMedoids(4, method="clara", sample_size=40, random_state=0),
 }
 
@@ -163,19 +175,19 @@ def test_an_integer_weight_repeats_the_row(make, seed):
 
 @pytest.mark.parametrize("name", ["hdbscan", "dbscan"])
 def test_ten_tenths_of_a_row_are_the_row(name):
-    split = SIX[name]().fit(B.repeat(10, axis=0), sample_weight=0.1)
-    np.testing.assert_array_equal(split.labels_[::10], SIX[name]().fit_predict(B))
+    split = BUILT_IN[name]().fit(B.repeat(10, axis=0), sample_weight=0.1)
+    np.testing.assert_array_equal(split.labels_[::10], BUILT_IN[name]().fit_predict(B))
 
 
 @each_model
 def test_shared_fits_equal_plain_ones(make):
     size = next(
         name
-        for name in ("min_cluster_size", "n_clusters", "n_components", "min_samples")
+        for name in ("min_cluster_size", "n_clusters", "n_components", "min_samples", "resolution")
         if name in make().get_params()
     )
     cache = {}
-    for value in (3, 9, 5):
+    for value in (3, 9, 20, 5):
         sharing, plain = make().set_params(**{size: value}), make().set_params(**{size: value})
         np.testing.assert_array_equal(sharing.fit_shared(B, cache).memberships_, plain.fit(B).memberships_)
 
@@ -183,8 +195,8 @@ def test_shared_fits_equal_plain_ones(make):
 @each_model
 def test_identical_rows_give_a_result_or_name_the_cause(make):
     model, X = make(), np.ones((60, 3))
-    if isinstance(model, HDBSCAN | DBSCAN):
-        assert set(model.fit_predict(X)) == {0 if isinstance(model, DBSCAN) else -1}
+    if isinstance(model, HDBSCAN | DBSCAN | Leiden):
+        assert set(model.fit_predict(X)) == {-1 if isinstance(model, HDBSCAN) else 0}
         return
     with pytest.raises(InputError, match="distinct rows, which is 1"):
         model.fit(X)
@@ -249,6 +261,12 @@ def test_bad_weights_and_queries_name_the_cause(make):
         (KMedoids(401), "n_clusters=401 is more than"),
         (FuzzyCMeans(401), "n_clusters=401 is more than"),
         (GaussianMixture(401), "n_components=401 is more than"),
+        (Ward(401), "n_clusters=401 is more than"),
+        (Spectral(401), "n_clusters=401 is more than"),
+        (Ward(10, sample_size=5), "sample_size must be an integer of at least 10"),
+        (Spectral(n_neighbors=0), "n_neighbors"),
+        (Leiden(0), "resolution must be a finite number greater than 0"),
+        (Leiden(metric="cosin"), "Did you mean 'cosine'"),
         (HDBSCAN(401), "min_samples=401 is more than"),
         (HDBSCAN(5, 10**30), "is more than"),
         (DBSCAN("auto", 401), "min_samples=401 is more than"),

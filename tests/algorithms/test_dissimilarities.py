@@ -6,7 +6,7 @@ import pytest
 from sklearn.metrics import pairwise_distances as rounded_distances
 from sklearn.model_selection import cross_val_predict
 
-from evalclust.algorithms import DBSCAN, HDBSCAN, KMedoids
+from evalclust.algorithms import DBSCAN, HDBSCAN, KMedoids, Leiden, Spectral
 from evalclust.distances import Minkowski, Mixed, pairwise_distances
 from evalclust.errors import InputError
 from tests.algorithms.support import B, assert_same_partition, noisy_blobs
@@ -29,6 +29,8 @@ MODELS = {
     "hdbscan": lambda metric: HDBSCAN(8, 4, metric),
     "dbscan": lambda metric: DBSCAN(metric=metric, noise_share=0.2),
     "kmedoids": lambda metric: KMedoids(5, metric, random_state=0),
+    "spectral": lambda metric: Spectral(5, metric, random_state=0),
+    "leiden": lambda metric: Leiden(1, metric, random_state=0),
 }
 
 

@@ -7,14 +7,16 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from evalclust.algorithms import DataProfile, check_algorithm
 from evalclust.algorithms._grids import algorithm_plugin, default_grid
 from evalclust.errors import InputError
-from tests.algorithms.support import SIX, B
+from tests.algorithms.support import BUILT_IN, B
 
 
 def grid_of(name, X):
     return default_grid(algorithm_plugin(name), DataProfile(X))
 
 
-@pytest.mark.parametrize("name", [*SIX, "sklearn.cluster.AgglomerativeClustering", "sklearn.mixture.GaussianMixture"])
+@pytest.mark.parametrize(
+    "name", [*BUILT_IN, "sklearn.cluster.AgglomerativeClustering", "sklearn.mixture.GaussianMixture"]
+)
 def test_conforms(name):
     check_algorithm(name)
 
@@ -73,7 +75,7 @@ def test_radii_follow_the_unit():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", SIX)
+@pytest.mark.parametrize("name", BUILT_IN)
 @pytest.mark.parametrize("X", [B[:6], B[:25], B[:12].repeat(10, axis=0)], ids=["6 rows", "25 rows", "copies"])
 def test_every_default_trial_fits_small_data(name, X):
     plugin = algorithm_plugin(name)

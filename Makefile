@@ -3,13 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard $(addprefix evalclust/kernels/*.,pyx pxd h))
 
-.PHONY: run test lint sanitize bench install-check clean
+.PHONY: run test quick docs lint sanitize bench install-check clean
 
 run: $(VENV)/built  ## Compare six algorithms on the earthquakes. ARGS="..." adds options.
 	$(BIN)/python -m evalclust experiment=seismic $(ARGS)
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
+
+quick: $(VENV)/has-test  ## All but the tests that tests/conftest.py marks as slow.
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile -m "not slow" $(ARGS)
+
+docs: $(VENV)/has-docs  ## The manual and the API reference, as a site in build/docs/html.
+	$(BIN)/python -m scripts.build_docs
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -10,6 +10,40 @@ os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
+# What `make quick` leaves out, by how a test's id starts.
+SLOW = (
+    # The command, MLflow, Dask, Chromium or another Python.
+    "tests/cli/test_command.py",
+    "tests/cli/test_config.py",
+    "tests/kernels/test_runtime.py",
+    "tests/test_examples.py",
+    "tests/tracking/",
+    "tests/algorithms/test_contract.py::test_the_library_loads_no_framework",
+    "tests/algorithms/test_dbscan.py::test_memory_does_not_grow_with_eps",
+    # Whole sweeps, in worker processes.
+    "tests/answers/test_choice.py",
+    "tests/experiments/",
+    "tests/store/test_folder.py",
+    "tests/sweep/",
+    "tests/test_docstrings.py::test_an_example_prints",
+    # Reports and their figures.
+    "tests/report/test_figures.py",
+    "tests/report/test_lessons.py",
+    "tests/report/test_page.py",
+    "tests/report/test_study.py",
+    "tests/report/test_terminal.py",
+    # Long batteries of fits.
+    "tests/algorithms/test_contract.py::test_scikit_learns_checks",
+    "tests/algorithms/test_plugins.py::test_every_default_trial",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -31,7 +65,7 @@ def log(tmp_path, monkeypatch):
 def scratch_registry(monkeypatch):
     """What a test registers is gone after it."""
     import evalclust.experiments  # noqa: F401  The built-in plugins must be in place first.
-    from evalclust.registry import ALGORITHMS, METRICS
+    from evalclust.registry import ALGORITHMS, DATASETS, METRICS
 
-    for registry in (ALGORITHMS, METRICS):
+    for registry in (ALGORITHMS, DATASETS, METRICS):
         monkeypatch.setattr(registry, "_plugins", dict(registry))

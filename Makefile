@@ -12,7 +12,7 @@ test: $(VENV)/has-test
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
 
 quick: $(VENV)/has-test  ## All but the tests that tests/conftest.py marks as slow.
-	$(BIN)/python -m pytest --numprocesses auto --dist loadfile -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
 
 docs: $(VENV)/has-docs  ## The manual and the API reference, as a site in build/docs/html.
 	$(BIN)/python -m scripts.build_docs

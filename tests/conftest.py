@@ -38,6 +38,12 @@ SLOW = (
 )
 
 
+def pytest_ignore_collect(collection_path, config):
+    """Merely importing the slow modules takes seconds."""
+    is_slow = os.path.relpath(collection_path, config.rootpath).startswith(SLOW)
+    return (is_slow and config.option.markexpr == "not slow") or None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:

@@ -2,16 +2,17 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from evalclust.algorithms import _gaussians
-from evalclust.algorithms._base import Cache, ModelClusterer, batches
+from evalclust.algorithms._base import Cache, ModelClusterer, batches, shared
 from evalclust.algorithms._gaussians import Gaussians
-from evalclust.algorithms._kmeans import lloyd
+from evalclust.algorithms._mixture.em import GaussianEM
+from evalclust.algorithms._mixture.starts import MixtureStarts, kmeans_centres
 from evalclust.algorithms._parameters import (
     as_array,
     as_generator,
@@ -22,20 +23,14 @@ from evalclust.algorithms._parameters import (
     require_number,
 )
 from evalclust.algorithms._profile import DataProfile
-from evalclust.algorithms._starts import DistinctPoints, prepare, starting_centres
+from evalclust.algorithms._starts import prepare
 from evalclust.algorithms._tiles import Tiles
 from evalclust.distances import as_points
 from evalclust.errors import InputError
-from evalclust.kernels import Floats, Ints, alternation
+from evalclust.kernels import Floats, Ints
 from evalclust.registry import Grid, register_algorithm
 
 _FULL_UP_TO = 100  # Columns.
-
-
-class _EMRun(NamedTuple):
-    mixture: Gaussians
-    trace: list[float]
-    converged: bool
 
 
 def _grid(data: DataProfile) -> Grid:
@@ -54,35 +49,65 @@ def _grid(data: DataProfile) -> Grid:
 class GaussianMixture(ModelClusterer):
     """Gaussian mixture by EM: overlapping ellipsoids, with a probability for each.
 
+    EM only climbs to the nearest optimum, so its start matters. The first start is k-means, itself started
+    both at random and from Ward's clusters. With "full" or "tied" and up to 24 columns, it has a rival that
+    divides the rows where they have gaps, which finds long, parallel clusters. The more likely one goes on.
+
     Parameters
     ----------
-    n_components : int
-    covariance_type : {"full", "tied", "diag", "spherical"}
-        "diagonal" is "diag" too.
-    reg_covar : float
+    n_components : int, default=3
+        The number of Gaussians.
+    covariance_type : {"full", "tied", "diag", "spherical"}, default="full"
+        Each has its own covariance matrix; all share one; each has a variance for every column; or each has
+        one variance. "diagonal" is "diag" too.
+    reg_covar : float, default=1e-6
         The share of each column's variance that is added to every covariance, so units do not matter.
-    n_init : int
-        The number of starts from k-means, of which the most likely result is kept.
-    max_iter : int
-    tol : float
+    n_init : int, default=1
+        The number of starts, of which the most likely result is kept. After the first, they are plain k-means.
+    max_iter : int, default=300
+        The most passes from each start.
+    tol : float, default=1e-4
         Stop when the mean log-likelihood changes by less.
-    weights_init, means_init, precisions_init : array-like, optional
-        A start of your own, in the shapes of `weights_`, `means_` and `covariances_`.
-    random_state : int, Generator or RandomState, optional
+    weights_init : array-like of shape (n_components,), default=None
+        The weights of a start of your own. The parts of it that you leave out come from plain k-means.
+    means_init : array-like of shape (n_components, d), default=None
+        Its means.
+    precisions_init : array-like, default=None
+        The inverses of its covariances, in the shape of `covariances_`.
+    random_state : int, Generator or RandomState, default=None
+        The seed of the starts, and of `sample`.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n,)
+        The most probable component of each row.
     memberships_ : ndarray of shape (n, n_components)
         The posterior probabilities.
     weights_ : ndarray of shape (n_components,)
+        Each component's share of the rows.
     means_ : ndarray of shape (n_components, d)
+        Their centres.
     covariances_ : ndarray
         Of shape (n_components, d, d), (d, d), (n_components, d) or (n_components,), by type.
     log_likelihoods_ : ndarray of shape (n_iter_,)
         The mean log-likelihood at the start of each pass.
     n_iter_ : int
+        The number of passes from the start that was kept.
     converged_ : bool
+        Whether they stopped by `tol`.
+
+    Examples
+    --------
+    Three long clusters, side by side:
+
+    >>> import numpy as np
+    >>> from evalclust.algorithms import GaussianMixture
+    >>> X = np.random.default_rng(0).normal([[0, 0], [0, 8], [0, 16]] * 100, [30, 1])
+    >>> model = GaussianMixture(3, "tied", random_state=0).fit(X)
+    >>> np.bincount(model.labels_)
+    array([100, 100, 100])
+    >>> model.predict_proba([[0, 8]]).max().round(2).item()
+    1.0
     """
 
     def __init__(
@@ -111,23 +136,81 @@ class GaussianMixture(ModelClusterer):
         self.random_state = random_state
 
     def score_samples(self, X: Any) -> Floats:
-        """The log density at each row."""
+        """The log density at each row.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_new, d)
+            The rows to judge.
+
+        Returns
+        -------
+        ndarray of shape (n_new,)
+        """
         return self._log_density(as_points(self._checked_queries(X)))
 
     def score(self, X: Any, y: None = None) -> float:
-        """The mean log-likelihood of the rows."""
+        """The mean log-likelihood of the rows.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_new, d)
+            The rows to judge.
+        y : None, default=None
+            Ignored.
+
+        Returns
+        -------
+        float
+        """
         return float(self.score_samples(X).mean())
 
     def bic(self, X: Any, sample_weight: Any = None) -> float:
-        """The Bayesian information criterion on `X`. Lower is better."""
+        """The Bayesian information criterion on `X`. Lower is better.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_new, d)
+            The rows to judge.
+        sample_weight : array-like of shape (n_new,), default=None
+            How many times each row counts; by default once.
+
+        Returns
+        -------
+        float
+        """
         return self._criteria_on(X, sample_weight)["bic"]
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
-        """Akaike's information criterion on `X`. Lower is better."""
+        """Akaike's information criterion on `X`. Lower is better.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_new, d)
+            The rows to judge.
+        sample_weight : array-like of shape (n_new,), default=None
+            How many times each row counts; by default once.
+
+        Returns
+        -------
+        float
+        """
         return self._criteria_on(X, sample_weight)["aic"]
 
     def sample(self, n_samples: int = 1) -> tuple[Floats, Ints]:
-        """Draw rows from the mixture, by `random_state`. Returns them and the component of each."""
+        """Draw rows from the mixture, by `random_state`.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+            How many.
+
+        Returns
+        -------
+        rows : ndarray of shape (n_samples, d)
+        components : ndarray of shape (n_samples,)
+            The component that each came from.
+        """
         check_is_fitted(self)
         require_integer("n_samples", n_samples, 1)
         rng = as_generator(self.random_state)
@@ -149,7 +232,12 @@ class GaussianMixture(ModelClusterer):
         require_enough_rows("n_components", self.n_components, len(data.points))
         self._type = "diag" if self.covariance_type == "diagonal" else self.covariance_type
         rng = as_generator(self.random_state)
-        runs = [self._iterate(data, self._start(data, rng)) for _ in range(self.n_init)]
+        em = GaussianEM(data, self._type, self.reg_covar, self.tol)
+        starts = []
+        if all(part is None for part in (self.weights_init, self.means_init, self.precisions_init)):
+            starts.append(shared(cache, "mixture starts", lambda: MixtureStarts(data)).best(em, self.n_components, rng))
+        starts += [self._plain_start(em, rng) for _ in range(self.n_init - len(starts))]
+        runs = [em.run(start, self.max_iter) for start in starts]
         self._mixture, trace, self.converged_ = max(runs, key=lambda run: run.trace[-1])
 
         self.weights_, self.means_ = self._mixture.weights, self._mixture.means
@@ -162,17 +250,13 @@ class GaussianMixture(ModelClusterer):
             message = f"EM was still improving after max_iter={self.max_iter} passes."
             warnings.warn(message, ConvergenceWarning, stacklevel=4)
 
-    def _start(self, data: DistinctPoints, rng: np.random.Generator) -> Gaussians:
-        k, dims = self.n_components, data.points.shape[1]
+    def _plain_start(self, em: GaussianEM, rng: np.random.Generator) -> Gaussians:
+        """From k-means, but for the parts that the caller gave."""
+        k, dims = self.n_components, em.data.points.shape[1]
         if self.means_init is None:
-            centres = np.ascontiguousarray(lloyd(data, starting_centres(data, k, "k-means++", rng)).cluster_centers_)
+            start = em.around(kmeans_centres(em.data, k, rng))
         else:
-            centres = as_array("means_init", self.means_init, (k, dims))
-
-        def to_nearest(tiles: Floats, shares: Floats, cost: Floats) -> None:  # Fuzzy, in its hard limit.
-            alternation.fuzzy_shares(tiles, centres, 1 + 1e-12, False, shares, cost)
-
-        start = replace(self._step(data, to_nearest, centres)[0], means=centres)
+            start = em.around(as_array("means_init", self.means_init, (k, dims)))
         if self.weights_init is not None:
             start = replace(start, weights=as_array("weights_init", self.weights_init, (k,)))
             if start.weights.min() < 0 or not np.isclose(start.weights.sum(), 1):
@@ -182,21 +266,6 @@ class GaussianMixture(ModelClusterer):
             precisions = as_array("precisions_init", self.precisions_init, shape)
             start = replace(start, spreads=_gaussians.spreads_from_precisions(precisions, self._type, k, dims))
         return start
-
-    def _iterate(self, data: DistinctPoints, mixture: Gaussians) -> _EMRun:
-        trace: list[float] = []
-        for _ in range(self.max_iter):
-            mixture, log_likelihood = self._step(data, mixture.share_out, mixture.means)
-            trace.append(log_likelihood)
-            if len(trace) > 1 and abs(trace[-1] - trace[-2]) < self.tol:
-                return _EMRun(mixture, trace, True)
-        return _EMRun(mixture, trace, False)
-
-    def _step(self, data: DistinctPoints, share_out: Any, means: Floats) -> tuple[Gaussians, float]:
-        """One pass: the mixture that fits the shares best, and the mean log-likelihood before it."""
-        moments = data.tiles.moments(share_out, means, _gaussians.spread_rows(self._type, means.shape[1]))
-        variances = np.where(data.variances > 0, data.variances, data.variances.mean() or 1)
-        return _gaussians.maximise(moments, self._type, self.reg_covar * variances), moments.total / moments.mass.sum()
 
     def _shares(self, points: Floats) -> Floats:
         return Tiles(points).shares(self._mixture.share_out, self.n_clusters_)[0]

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.stats import special_ortho_group
 from sklearn import mixture
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 from evalclust.algorithms import GaussianMixture
@@ -85,3 +87,31 @@ def test_a_component_that_nobody_wants_stays_empty():
 def test_stopping_early_warns():
     with pytest.warns(ConvergenceWarning):
         assert not GaussianMixture(6, max_iter=1, random_state=0).fit(B).converged_
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_finds_twelve_gaussians_where_one_start_of_k_means_may_not(seed):
+    rng = np.random.default_rng(seed)
+    centres, shapes, truth = rng.normal(0, 2.2, (12, 16)), rng.normal(0, 0.3, (12, 16, 16)), rng.integers(0, 12, 2000)
+    X, cache = centres[truth] + np.einsum("ni,nij->nj", rng.normal(size=(2000, 16)), shapes[truth]), {}
+    for start in range(4):
+        assert adjusted_rand_score(truth, GaussianMixture(12, random_state=start).fit_shared(X, cache).labels_) > 0.99
+
+
+@pytest.mark.parametrize("kind", ["full", "tied"])
+@pytest.mark.parametrize(("n", "dims"), [(300, 2), (600, 5), (900, 10), (6000, 4)])
+@pytest.mark.parametrize("k", [3, 4, 5])
+def test_finds_long_parallel_clusters(k, n, dims, kind):
+    rng = np.random.default_rng(k)
+    X, truth = rng.normal(size=(n, dims)), rng.integers(0, k, n)
+    X[:, 0] *= 25
+    X[:, 1] += 6 * truth
+    turned = X @ special_ortho_group.rvs(dims, random_state=k)
+    assert adjusted_rand_score(truth, GaussianMixture(k, kind, random_state=0).fit_predict(turned)) > 0.95
+
+
+def test_a_column_of_flags_is_no_gap():
+    rng = np.random.default_rng(0)
+    truth = rng.integers(0, 2, 400)
+    X = np.c_[rng.normal(size=(400, 2)) + 5 * truth[:, None], rng.integers(0, 2, 400)]
+    assert adjusted_rand_score(truth, GaussianMixture(2, random_state=0).fit_predict(X)) > 0.95

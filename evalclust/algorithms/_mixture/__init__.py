@@ -1,0 +1,1 @@
+"""How a Gaussian mixture is fitted: the passes of EM, and where they start."""

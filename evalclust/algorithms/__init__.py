@@ -22,6 +22,9 @@ from evalclust.algorithms._ward import Ward
 # isort: split
 from evalclust.algorithms._graph import Leiden, Spectral
 
+# isort: split
+from evalclust.algorithms._latent_classes import LatentClasses
+
 __all__ = [
     "DBSCAN",
     "HDBSCAN",
@@ -31,6 +34,7 @@ __all__ = [
     "GaussianMixture",
     "KMeans",
     "KMedoids",
+    "LatentClasses",
     "Leiden",
     "SingleLinkageTree",
     "SpanningTree",

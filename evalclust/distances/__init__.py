@@ -1,6 +1,6 @@
 """Dissimilarities, and coordinates on the sphere."""
 
-from evalclust.distances._checks import as_points, require_table_shape
+from evalclust.distances._checks import as_points, require_table_shape, rounding_slack
 from evalclust.distances._memory import require_memory
 from evalclust.distances._mixed import Mixed
 from evalclust.distances._nearest import nearest_others, nearest_rows

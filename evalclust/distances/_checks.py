@@ -12,6 +12,7 @@ from evalclust.kernels import Floats
 _LARGEST, _SMALLEST = 1e100, 1e-100
 _MOST_ROWS = 2**30 - 1  # The kernels number points and merges in 32 bits.
 _BLOCK = 256
+_ROUNDING = 1e-5  # What sums of many products in float32 can be off by.
 
 
 def as_points(X: Any) -> Floats:
@@ -61,13 +62,21 @@ def _as_floats(X: Any) -> Floats:
         raise InputError(f"X must be a table of real numbers ({error}). {hint}") from None
 
 
-def as_distances(D: Any) -> Floats:
-    """`D` as a block of distances, of any shape."""
+def rounding_slack(distances: Floats) -> float:
+    """The largest error that passes for rounding. One minus a cosine keeps that of the 1, however small it is."""
+    largest = max(float(distances.max()), 0)
+    return max(_ROUNDING * largest, min(_ROUNDING, largest / 100))
+
+
+def as_distances(D: Any, slack: float = 0) -> Floats:
+    """`D` as a block of distances, of any shape. What is below zero by rounding, or by `slack`, becomes zero."""
     block = as_points(D)
-    if block.min() < 0:
-        row, column = np.argwhere(block < 0)[0]
+    if (least := block.min()) >= 0:
+        return block
+    if least < -(slack := max(slack, rounding_slack(block))):
+        row, column = np.argwhere(block < -slack)[0]
         raise InputError(f"Negative values in data: the distance in row {row}, column {column} is below zero.")
-    return block
+    return np.maximum(block, 0)
 
 
 def as_distance_matrix(D: Any) -> Floats:
@@ -75,7 +84,7 @@ def as_distance_matrix(D: Any) -> Floats:
     matrix = as_distances(D)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"A precomputed distance matrix must be square, got shape {matrix.shape}.")
-    slack = 1e-6 * matrix.max()
+    slack = rounding_slack(matrix)
     if (diagonal := matrix.diagonal()).max() > slack:
         row = int(diagonal.argmax())
         raise InputError(f"The distance of row {row} to itself is {diagonal[row]:g}, not 0. Are these similarities?")

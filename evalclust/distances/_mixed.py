@@ -18,29 +18,42 @@ class Mixed:
 
     Parameters
     ----------
-    categorical : mapping or collection, optional
+    categorical : mapping or collection, default=None
         Columns of categories, by name or position, beside those that hold no numbers. A mapping gives each
         None (any mismatch costs 1) or a loss matrix: symmetric, non-negative, with a zero diagonal. A
         DataFrame's index names its categories. A bare array follows the order of a categorical dtype, the
         codes 0, 1, ..., or else the sorted values.
-    numeric : {"absolute", "squared"}
+    numeric : {"absolute", "squared"}, default="absolute"
         What a difference between numbers costs.
-    weights : mapping or sequence, optional
+    weights : mapping or sequence of shape (d,), default=None
         A factor for some columns by name or position, or for every column in order.
-    scale : {None, "range"}
+    scale : {None, "range"}, default=None
         With "range", differences are divided by the column's range, as in Gower's coefficient.
+    average : bool, default=False
+        Divide the sum by that of the weights. ``Mixed(scale="range", average=True)`` is the metric "gower".
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from evalclust.distances import Mixed, pairwise_distances
+    >>> table = pd.DataFrame({"age": [20, 30, 60], "town": ["Oslo", "Rome", "Oslo"]})
+    >>> pairwise_distances(table, metric=Mixed(weights={"town": 5}))[0]
+    array([ 0., 15., 40.])
     """
 
     categorical: Mapping[Hashable, Any] | Collection[Hashable] | None = None
     numeric: Literal["absolute", "squared"] = "absolute"
     weights: Mapping[Hashable, float] | Collection[float] | None = None
     scale: Literal["range"] | None = None
+    average: bool = False
 
     def __post_init__(self) -> None:
         if self.numeric not in ("absolute", "squared"):
             raise unknown_name("numeric dissimilarity", self.numeric, ["absolute", "squared"])
         if self.scale not in (None, "range"):
             raise unknown_name("scale", self.scale, ["range"])
+        if not isinstance(self.average, bool | np.bool_):
+            raise InputError(f"average must be True or False, got {self.average!r}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +83,8 @@ def fit_encoder(X: Any, mixed: Mixed) -> Encoder:
     table = _as_frame(X)
     losses = _losses_by_position(table, mixed.categorical)
     weights = _weights(table, mixed.weights)
+    if mixed.average:
+        weights /= weights.sum() or 1
     columns = np.zeros((table.shape[1], 3), np.int32)
     categories, flat_losses = {}, np.zeros(0)
     for position, (_, values) in enumerate(table.items()):
@@ -86,6 +101,16 @@ def fit_encoder(X: Any, mixed: Mixed) -> Encoder:
             columns[position] = Column.LOSS_MATRIX, len(flat_losses), len(loss)
             flat_losses = np.append(flat_losses, loss)
     return Encoder(Geometry(Norm.MIXED, 0, columns, weights, flat_losses), categories)
+
+
+def hamming_encoder(X: Any) -> Encoder:
+    """Every column is categorical, and a mismatch costs its share."""
+    table = _as_frame(X)
+    n_columns = table.shape[1]
+    # Rounded down to where sums are exact: three tenths must not come out above an eps of 0.3.
+    share = 2**52 // n_columns / 2**52
+    by_position = table.set_axis(range(n_columns), axis=1)
+    return fit_encoder(by_position, Mixed(range(n_columns), weights=[share] * n_columns))
 
 
 def _as_frame(X: Any) -> pd.DataFrame:

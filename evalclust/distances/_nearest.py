@@ -10,7 +10,9 @@ from evalclust.errors import InputError
 from evalclust.kernels import Floats, Ints, Norm, neighbours
 
 _SUMS_OF_SQUARES = (Norm.EUCLIDEAN, Norm.SQUARED, Norm.COSINE)
-_PRODUCTS_FROM = 24  # Columns.
+_FEW = 2  # Neighbours. So few cost little to pick from a block of products.
+# Columns. With fewer, the tree is faster on most real tables.
+_PRODUCTS_FROM, _PRODUCTS_FOR_FEW_FROM = 64, 24
 _BLOCK_ENTRIES = 2**19
 _NEGLIGIBLE = 1e-10  # Of a squared distance. Rows that differ by less are as good as tied.
 
@@ -33,7 +35,8 @@ def nearest_rows(space: Space, queries: Floats, k: int) -> tuple[Floats, Ints]:
     if space.is_matrix:
         found = [_least(queries[rows], k) for rows in _blocks(len(queries), len(space))]
         return np.concatenate([part[0] for part in found]), np.concatenate([part[1] for part in found])
-    if space.geometry.norm in _SUMS_OF_SQUARES and space.points.shape[1] >= _PRODUCTS_FROM:
+    is_wide = space.points.shape[1] >= (_PRODUCTS_FOR_FEW_FROM if k <= _FEW else _PRODUCTS_FROM)
+    if is_wide and space.geometry.norm in _SUMS_OF_SQUARES:
         return _by_products(space, queries, k)
     return _by_tree(space, queries, k)
 
@@ -53,7 +56,7 @@ def _by_products(space: Space, queries: Floats, k: int) -> tuple[Floats, Ints]:
     squares, indices = np.empty((len(queries), k)), np.empty((len(queries), k), np.int64)
     for rows in _blocks(len(queries), max(n_rows, k * dims)):
         scores = np.column_stack([centred[rows], np.ones(len(centred[rows]))]) @ targets
-        chosen = np.argpartition(scores, k - 1, axis=1)[:, :k]
+        chosen = _strike_least(scores, k) if k <= _FEW else np.argpartition(scores, k - 1, axis=1)[:, :k]
         gaps = space.points[chosen]
         gaps -= queries[rows, None]
         squares[rows], order = _least(np.einsum("ijk,ijk->ij", gaps, gaps), k)
@@ -66,6 +69,15 @@ def _by_products(space: Space, queries: Floats, k: int) -> tuple[Floats, Ints]:
     return distances, indices
 
 
+def _strike_least(block: Floats, k: int) -> Ints:
+    """The columns of the `k` least of each row, which it overwrites."""
+    columns = np.empty((len(block), k), np.int64)
+    for column in columns.T:
+        column[:] = block.argmin(axis=1)
+        block[np.arange(len(block)), column] = np.inf
+    return columns
+
+
 def _least(block: Floats, k: int) -> tuple[Floats, Ints]:
     """The `k` least of each row, ascending, and their columns."""
     columns = np.argpartition(block, k - 1, axis=1)[:, :k]
@@ -75,5 +87,5 @@ def _least(block: Floats, k: int) -> tuple[Floats, Ints]:
 
 
 def _blocks(n_rows: int, n_columns: int) -> Iterator[slice]:
-    step = max(16, _BLOCK_ENTRIES // n_columns)
+    step = max(64, _BLOCK_ENTRIES // n_columns)
     return (slice(first, first + step) for first in range(0, n_rows, step))

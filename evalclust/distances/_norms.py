@@ -1,7 +1,7 @@
 """Each dissimilarity as a norm that the kernels know, on rows that are encoded to suit it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evalclust.distances._checks import as_points
-from evalclust.distances._mixed import Mixed, fit_encoder
+from evalclust.distances._mixed import Mixed, fit_encoder, hamming_encoder
 from evalclust.distances._sphere import EARTH_RADIUS_KM, unit_vectors
 from evalclust.errors import InputError, unknown_name
 from evalclust.kernels import Floats, Geometry, Norm
@@ -17,7 +17,19 @@ from evalclust.kernels import Floats, Geometry, Norm
 
 @dataclass(frozen=True)
 class Minkowski:
-    """The p-th root of the summed p-th powers of the differences, for p >= 1. Pass it as `metric`."""
+    """The p-th root of the summed p-th powers of the differences. Pass it as `metric`.
+
+    Parameters
+    ----------
+    p : float, default=2.0
+        The power: at least 1, and possibly infinite.
+
+    Examples
+    --------
+    >>> from evalclust.distances import Minkowski, pairwise_distances
+    >>> pairwise_distances([[0, 0]], [[3, 4]], Minkowski(1))
+    array([[7.]])
+    """
 
     p: float = 2.0
 
@@ -67,7 +79,8 @@ _NAMED = {
     "correlation": Encoding(Geometry(Norm.COSINE), partial(_directions, centred=True)),
     "haversine": Encoding(Geometry(Norm.ARC, EARTH_RADIUS_KM), unit_vectors),
 }
-METRIC_NAMES = (*_NAMED, "mixed", "precomputed")
+_MIXED = {"mixed": Mixed(), "gower": Mixed(scale="range", average=True)}
+METRIC_NAMES = (*_NAMED, "hamming", "jaccard", *_MIXED, "precomputed")
 
 
 def with_params(metric: Any, params: dict[str, Any] | None) -> Any:
@@ -76,18 +89,20 @@ def with_params(metric: Any, params: dict[str, Any] | None) -> Any:
         return metric
     if callable(metric):
         return partial(metric, **params)
-    if metric not in ("minkowski", "mixed"):
+    if metric not in ("minkowski", *_MIXED):
         raise InputError(f"metric={metric!r} takes no parameters, but got {params}.")
     try:
-        return Minkowski(**params) if metric == "minkowski" else Mixed(**params)
+        return Minkowski(**params) if metric == "minkowski" else replace(_MIXED[metric], **params)
     except TypeError as error:
         raise InputError(f"metric_params do not suit metric={metric!r}: {error}.") from None
 
 
 def encoding_for(X: Any, metric: Any) -> Encoding:
     """How to measure rows like those of `X`."""
-    if isinstance(metric, Mixed) or metric == "mixed":
-        encoder = fit_encoder(X, Mixed() if metric == "mixed" else metric)
+    if isinstance(metric, str):
+        metric = _MIXED.get(metric, metric)
+    if isinstance(metric, Mixed) or metric == "hamming":
+        encoder = fit_encoder(X, metric) if isinstance(metric, Mixed) else hamming_encoder(X)
         return Encoding(encoder.geometry, encoder)
     if isinstance(metric, Minkowski):
         general = Encoding(Geometry(Norm.MINKOWSKI, float(metric.p)), partial(_powerable, p=metric.p))

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist, pdist, squareform
 
-from evalclust.distances._checks import as_distance_matrix, as_distances, as_points
+from evalclust.distances._checks import as_distance_matrix, as_distances, as_points, rounding_slack
+from evalclust.distances._jaccard import as_flags, jaccard_distances
 from evalclust.distances._memory import require_memory
 from evalclust.distances._norms import encoding_for
 from evalclust.distances._spanning import Cores, SpanningTree, by_row, find_cores, span
@@ -24,9 +25,10 @@ class _Precomputed(NamedTuple):
 
     columns: Ints
     n_original: int
+    slack: float
 
     def __call__(self, X: Any) -> Floats:
-        block = as_distances(X)
+        block = as_distances(X, self.slack)
         if block.shape[1] != self.n_original:
             raise InputError(f"Expected distances to the {self.n_original} fitted rows, got {block.shape[1]}.")
         return block.take(self.columns, axis=1)
@@ -48,6 +50,20 @@ class _Measured(NamedTuple):
 
     def to(self, rows: Ints) -> "_Measured":
         return self._replace(points=self.points[rows])
+
+
+class _Overlapping(NamedTuple):
+    """Encodes a new row as its Jaccard distances to `flags`."""
+
+    flags: Floats
+
+    def __call__(self, X: Any) -> Floats:
+        queries = as_flags(X)
+        _require_matrix(len(queries), len(self.flags))
+        return jaccard_distances(queries, self.flags)
+
+    def to(self, rows: Ints) -> "_Overlapping":
+        return self._replace(flags=self.flags[rows])
 
 
 @dataclass(eq=False)
@@ -162,7 +178,10 @@ def make_space(X: Any, metric: Any = "euclidean") -> Space:
     """Check `X` and prepare it for `metric`. A precomputed matrix is not copied; other input is."""
     if isinstance(metric, str) and metric == "precomputed":
         matrix = as_distance_matrix(X)
-        return Space(matrix, _MATRIX, _Precomputed(np.arange(len(matrix)), len(matrix)))
+        return Space(matrix, _MATRIX, _Precomputed(np.arange(len(matrix)), len(matrix), rounding_slack(matrix)))
+    if isinstance(metric, str) and metric == "jaccard":
+        overlapping = _Overlapping(as_flags(X).copy())
+        return Space(overlapping(X), _MATRIX, overlapping)
     if callable(metric):
         points = as_points(X).copy()
         _require_matrix(len(points), len(points))
@@ -178,15 +197,27 @@ def pairwise_distances(X: Any, Y: Any = None, metric: Any = "euclidean") -> Floa
     Parameters
     ----------
     X : array-like of shape (n, d)
-    Y : array-like of shape (m, d), optional
-        `X` itself by default.
-    metric : str, Minkowski, Mixed or callable
-        "euclidean", "sqeuclidean", "manhattan", "chebyshev", "cosine", "correlation", "haversine"
-        (latitude and longitude in degrees, to km) or "mixed".
+        The rows to measure from.
+    Y : array-like of shape (m, d), default=None
+        The rows to measure to; `X` itself by default. A metric that scales by ranges takes them from `Y`.
+    metric : str, Minkowski, Mixed or callable, default="euclidean"
+        For numbers: "euclidean", "sqeuclidean", "manhattan", "chebyshev", "cosine", "correlation", or
+        "haversine" (latitude and longitude in degrees, to km). For categories: "hamming", the share of
+        columns that differ. For booleans: "jaccard", that share among the columns that are true in either
+        row. For numbers and categories: "mixed", the sum of differences and mismatches; or "gower", their
+        mean, with each difference divided by its column's range.
 
     Returns
     -------
     ndarray of shape (n, m)
+
+    Examples
+    --------
+    >>> from evalclust.distances import pairwise_distances
+    >>> pairwise_distances([[0, 0]], [[3, 4], [0, 1]])
+    array([[5., 1.]])
+    >>> pairwise_distances([[20, "red"], [30, "red"], [60, "blue"]], metric="gower")[0]
+    array([0.   , 0.125, 1.   ])
     """
     if Y is None:
         return make_space(X, metric).matrix()
@@ -194,6 +225,8 @@ def pairwise_distances(X: Any, Y: Any = None, metric: Any = "euclidean") -> Floa
         raise InputError(f"X and Y must have the same columns, got shapes {np.shape(X)} and {np.shape(Y)}.")
     if callable(metric):
         return _Measured(as_points(Y), metric)(X)
+    if isinstance(metric, str) and metric == "jaccard":
+        return _Overlapping(as_flags(Y))(X)
     space = make_space(Y, metric)
     return space.distances(space.encode(X))
 

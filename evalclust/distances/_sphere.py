@@ -22,6 +22,12 @@ def to_cartesian(lat_lon: ArrayLike) -> Floats:
     -------
     ndarray of shape (n, 3)
         x, y and z in km.
+
+    Examples
+    --------
+    >>> from evalclust.distances import to_cartesian
+    >>> to_cartesian([[0, 0], [90, 0]]).round().tolist()
+    [[6371.0, 0.0, 0.0], [0.0, 0.0, 6371.0]]
     """
     return EARTH_RADIUS_KM * unit_vectors(lat_lon)
 

@@ -3,7 +3,18 @@
 import numpy as np
 from sklearn.datasets import make_blobs
 
-from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, GaussianMixture, KMeans, KMedoids, Leiden, Spectral, Ward
+from evalclust.algorithms import (
+    DBSCAN,
+    HDBSCAN,
+    FuzzyCMeans,
+    GaussianMixture,
+    KMeans,
+    KMedoids,
+    LatentClasses,
+    Leiden,
+    Spectral,
+    Ward,
+)
 
 B = make_blobs(400, centers=6, cluster_std=1.3, random_state=0)[0]
 B.flags.writeable = False
@@ -21,6 +32,7 @@ BUILT_IN = {
     "ward": lambda scale=1: Ward(6),
     "spectral": lambda scale=1: Spectral(6, random_state=0),
     "leiden": lambda scale=1: Leiden(0.6, random_state=0),
+    "latent_classes": lambda scale=1: LatentClasses(6, random_state=0),
 }
 
 

@@ -17,7 +17,18 @@ from sklearn.preprocessing import StandardScaler, scale
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from threadpoolctl import threadpool_limits
 
-from evalclust.algorithms import DBSCAN, HDBSCAN, FuzzyCMeans, GaussianMixture, KMeans, KMedoids, Leiden, Spectral, Ward
+from evalclust.algorithms import (
+    DBSCAN,
+    HDBSCAN,
+    FuzzyCMeans,
+    GaussianMixture,
+    KMeans,
+    KMedoids,
+    LatentClasses,
+    Leiden,
+    Spectral,
+    Ward,
+)
 from evalclust.errors import InputError
 from evalclust.kernels import threads
 from tests.algorithms.support import BUILT_IN, B, assert_same_partition, lattice, noisy_blobs
@@ -35,7 +46,18 @@ def known_exceptions(estimator):
 
 
 @parametrize_with_checks(
-    [HDBSCAN(), DBSCAN(), KMeans(n_init=2), KMedoids(), FuzzyCMeans(), GaussianMixture(), Ward(), Spectral(), Leiden()],
+    [
+        HDBSCAN(),
+        DBSCAN(),
+        KMeans(n_init=2),
+        KMedoids(),
+        FuzzyCMeans(),
+        GaussianMixture(),
+        Ward(),
+        Spectral(),
+        Leiden(),
+        LatentClasses(),
+    ],
     expected_failed_checks=known_exceptions,
 )
 def test_scikit_learns_checks(estimator, check):
@@ -265,6 +287,8 @@ def test_bad_weights_and_queries_name_the_cause(make):
         (Spectral(401), "n_clusters=401 is more than"),
         (Ward(10, sample_size=5), "sample_size must be an integer of at least 10"),
         (Spectral(n_neighbors=0), "n_neighbors"),
+        (LatentClasses(401), "n_clusters=401 is more than"),
+        (LatentClasses(smoothing=0), "smoothing"),
         (Leiden(0), "resolution must be a finite number greater than 0"),
         (Leiden(metric="cosin"), "Did you mean 'cosine'"),
         (HDBSCAN(401), "min_samples=401 is more than"),

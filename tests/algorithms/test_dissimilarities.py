@@ -23,6 +23,7 @@ CASES = {
     "haversine": (X[:, :2] * [6, 12], "haversine"),
     "callable": (X, lambda a, b: abs(a[0] - b[0]) ** 0.5 + abs(a[1] - b[1])),
     "mixed": (TABLE, "mixed"),
+    "gower": (TABLE, "gower"),
     "losses": (TABLE, Mixed({"grade": [[0, 4, 1], [4, 0, 2], [1, 2, 0]]}, "squared", {"colour": 3})),
 }
 MODELS = {

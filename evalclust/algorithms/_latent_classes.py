@@ -50,7 +50,7 @@ class _Levels:
         return sparse.csr_array((is_known.ravel(), codes.ravel(), starts), (len(points), self.counts.sum()))
 
 
-class _Classes(NamedTuple):
+class _ClassChances(NamedTuple):
     log_weights: Floats  # (k,)
     log_chances: Floats  # (levels, k) Of each level within its column, given the class.
 
@@ -64,7 +64,7 @@ class _Classes(NamedTuple):
 
 
 class _Climb(NamedTuple):
-    classes: _Classes
+    classes: _ClassChances
     log_likelihood: float
     n_iter: int
     converged: bool
@@ -162,7 +162,7 @@ class LatentClasses(ModelClusterer):
         classes, _, self.n_iter_, self.converged_ = self._climb(rows, data.weights, best.classes, self.max_iter)
 
         kept = np.unique(classes.posteriors(rows)[0].argmax(axis=1))
-        self._classes = _Classes(classes.log_weights[kept], np.ascontiguousarray(classes.log_chances[:, kept]))
+        self._classes = _ClassChances(classes.log_weights[kept], np.ascontiguousarray(classes.log_chances[:, kept]))
         self.weights_ = np.exp(self._classes.log_weights - np.logaddexp.reduce(self._classes.log_weights))
         self.probabilities_ = np.split(np.exp(self._classes.log_chances.T), np.cumsum(self._levels.counts)[:-1], axis=1)
         self.n_clusters_ = len(kept)
@@ -171,19 +171,21 @@ class LatentClasses(ModelClusterer):
             message = f"EM was still improving after max_iter={self.max_iter} passes."
             warnings.warn(message, ConvergenceWarning, stacklevel=4)
 
-    def _start(self, rows: sparse.csr_array, weights: Floats, rng: np.random.Generator) -> _Classes:
+    def _start(self, rows: sparse.csr_array, weights: Floats, rng: np.random.Generator) -> _ClassChances:
         """Each class leans towards a random row. Random memberships would average out in a large table."""
         seeds = rng.choice(len(weights), self.n_clusters, replace=False, p=weights / weights.sum())
         usual = (weights @ rows + self.smoothing) / weights.sum()
-        return _Classes(np.zeros(self.n_clusters), self._log_chances(usual[:, None] + _LEAN * rows[seeds].toarray().T))
+        return _ClassChances(
+            np.zeros(self.n_clusters), self._log_chances(usual[:, None] + _LEAN * rows[seeds].toarray().T)
+        )
 
-    def _climb(self, rows: sparse.csr_array, weights: Floats, classes: _Classes, max_iter: int) -> _Climb:
+    def _climb(self, rows: sparse.csr_array, weights: Floats, classes: _ClassChances, max_iter: int) -> _Climb:
         last, by_level = -np.inf, rows.T
         for n_iter in range(1, max_iter + 1):
             shares, log_likelihoods = classes.posteriors(rows)
             shares *= weights[:, None]
             sizes = shares.sum(axis=0) + self.smoothing
-            classes = _Classes(np.log(sizes / sizes.sum()), self._log_chances(by_level @ shares + self.smoothing))
+            classes = _ClassChances(np.log(sizes / sizes.sum()), self._log_chances(by_level @ shares + self.smoothing))
             log_likelihood = float(np.average(log_likelihoods, weights=weights))
             if abs(log_likelihood - last) < self.tol:
                 return _Climb(classes, log_likelihood, n_iter, True)

@@ -17,8 +17,8 @@ def printable(text: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    ending = "es" if noun.endswith("s") else "s"
-    return f"{count:,} {noun}{'' if count == 1 else ending}"
+    plural = {"axis": "axes"}.get(noun, noun + ("es" if noun.endswith("s") else "s"))
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def percent(fraction: SupportsFloat) -> str:

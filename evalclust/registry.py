@@ -47,6 +47,8 @@ _SHARED_INPUTS = {
     "density_silhouettes": {"X", "labels"},
 }
 _METRIC_INPUTS = _ARRAY_INPUTS | _SHARED_INPUTS
+# Users' plugins had these names before our algorithms did, and they keep them.
+_FREE_NAMES = {"ward", "spectral", "leiden", "latent_classes"}
 
 
 @dataclass(frozen=True)
@@ -102,8 +104,10 @@ class Registry(Mapping[str, PluginT], Generic[PluginT]):
 
     def add(self, plugin: PluginT) -> None:
         taken = self._plugins.get(plugin.name)
+        if taken is not None and _gives_way(plugin, to=taken):
+            return
         # Running a notebook cell again redefines the same plugin, which is no clash.
-        if taken is not None and _origin(taken.target) != _origin(plugin.target):
+        if taken is not None and _origin(taken.target) != _origin(plugin.target) and not _gives_way(taken, to=plugin):
             raise InputError(f"The {self._sort} name {plugin.name!r} is taken by {_origin(taken.target)}.")
         self._plugins[plugin.name] = plugin
 
@@ -334,6 +338,14 @@ def _check_choice(what: str, value: object, choices: Any, optional: bool = True)
 
 def _first_line(target: object) -> str:
     return (inspect.getdoc(target) or "").partition("\n")[0]
+
+
+def _gives_way(plugin: Plugin, *, to: Plugin) -> bool:
+    return plugin.name in _FREE_NAMES and _is_ours(plugin) and not _is_ours(to)
+
+
+def _is_ours(plugin: Plugin) -> bool:
+    return _origin(plugin.target).startswith("evalclust.")
 
 
 def _origin(target: Any) -> str:

@@ -4,7 +4,7 @@ A reference label of -1 is background noise. No set is modelled on a public benc
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -29,7 +29,7 @@ _FAMILIES = [(battery, family) for battery, families in BATTERIES.items() for fa
 class Labelled(NamedTuple):
     name: str
     battery: str
-    X: np.ndarray
+    X: Any  # An array or a DataFrame.
     references: list[np.ndarray]
 
 

@@ -17,10 +17,10 @@ from evalclust._cli._values import as_path
 from evalclust._options import Config, SweepSettings, check_options
 from evalclust._results import Comparison
 from evalclust._store import MANIFEST, locked
-from evalclust._sweep import plan_sweep
+from evalclust._sweep import plan_sweep, views_for
 from evalclust._tracking import Destination, MirrorError, MirrorProcess, public
 from evalclust._wording import short_path
-from evalclust.datasets import Dataset, load_datasets
+from evalclust.datasets import Dataset, dataset_to_sweep, load_datasets
 from evalclust.errors import InputError
 from evalclust.experiments import Progress, load_run, progress_bar, run_sweep
 from evalclust.report import print_heading, print_place, print_summary, waiting
@@ -99,11 +99,13 @@ def _report(comparison: Comparison) -> Path | None:
 
 def _sweep(run: _ResolvedRun, folder: Path, config: Any, mirror: MirrorProcess, holding: ExitStack) -> Comparison:
     """The folder stays locked for as long as `holding` lasts, so that no other command mirrors it too."""
-    datasets = _datasets(run)
+    datasets, begun = _datasets(run), False
     with progress_bar(run.config.progress) as draw:
 
         def on_progress(progress: Progress) -> None:
-            if progress.done == progress.reused:  # The first call: the plan has passed every check.
+            nonlocal begun
+            if not begun:  # The first call: the plan has passed every check.
+                begun = True
                 holding.enter_context(locked(folder))
                 if run.destination:
                     mirror.prepare(run.destination)
@@ -129,7 +131,10 @@ def _datasets(run: _ResolvedRun) -> list[Dataset]:
     if name == "table" and options.get("path") is None:
         check_options(options, TABLE_OPTIONS)
         raise InputError("Name the data: dataset.path=FILE, dataset=iris or experiment=seismic. See --help.")
-    return load_datasets(name, **options)
+    views = views_for(run.settings, options)
+    if name == "table":
+        return [dataset_to_sweep(str(options.pop("path")), None, options, views)]
+    return [dataset_to_sweep(dataset, None, {}, views) for dataset in load_datasets(name, **options)]
 
 
 def _root(config: Config, multirun: bool) -> Path:

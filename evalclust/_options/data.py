@@ -136,3 +136,8 @@ def _character(option: str, value: object) -> str | None:
     if len(character) != 1 or character in '"\r\n':
         raise InputError(f"dataset.{option} is one character, or tab, space, comma, semicolon or point, not {value!r}.")
     return character
+
+
+@dataclass(frozen=True)
+class PreparationForViews(Preparation):
+    """Where views will do the scaling: by default, categories are used and gaps are filled."""

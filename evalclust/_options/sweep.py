@@ -23,6 +23,14 @@ class SweepOptions:
     repeats: Annotated[
         int, About("how many seeds each random algorithm gets", "They count up from `seed`.", least=1)
     ] = 1
+    views: Annotated[
+        list[str] | str | None,
+        About(
+            "the preparations of the table to try: auto, or names",
+            "By default auto for a table or an array, unless `scale`, `pca`, `metric`, `coordinates`, `categorical`, "
+            "`choose_by`, a grid or an estimator is given: each of those means one view, the data as prepared.",
+        ),
+    ] = None
     grid_size: Annotated[int | None, About("about how many trials a default grid has", least=1)] = None
     metrics: Annotated[
         list[str] | None,
@@ -85,6 +93,8 @@ class SweepSettings(SweepOptions):
 
     def __post_init__(self) -> None:
         check_limits(self)
+        if self.views is not None:
+            object.__setattr__(self, "views", _view_names(self.views))
         if self.seeds.stop > _SEEDS:
             raise InputError(f"seed + repeats must be at most {_SEEDS:,}, and seed is {self.seed:,}.")
         if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
@@ -99,3 +109,10 @@ class SweepSettings(SweepOptions):
     def seeds(self) -> range:
         """The seed of each repeat."""
         return range(self.seed, self.seed + self.repeats)
+
+
+def _view_names(views: Any) -> str | list[str]:
+    names = list(views) if isinstance(views, list | tuple) else [views]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f"views must be 'auto' or a list of names, not {views!r}.")
+    return "auto" if names == ["auto"] else names

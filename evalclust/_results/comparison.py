@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from evalclust._answers import best_of_each_algorithm, hindsight_merit, ranked
+from evalclust._results.behind_view import behind_view
 from evalclust._results.recommendation import Recommendation, RunnerUp
 from evalclust._results.tables import FIXED_COLUMNS, trials_table
 from evalclust._store import StoredRun
@@ -23,6 +24,7 @@ from evalclust._sweep import (
     seeded_globally,
 )
 from evalclust.algorithms import algorithm_plugin
+from evalclust.datasets import Dataset, View, in_view, views_of
 from evalclust.errors import EvalclustError, EvalclustWarning, InputError, unknown_name
 from evalclust.metrics import Clustering
 
@@ -68,6 +70,7 @@ class Comparison:
         self._trials = {trial.id: trial for trial in manifest.trials if trial.id in journal.results}
         self._results = {trial: journal.results[trial] for trial in self._trials}
         self._planned = {planned.trial.id: planned for planned in plan}
+        self._sources: dict[tuple[str, str], Dataset] = {}
 
     @cached_property
     def trials(self) -> pd.DataFrame:
@@ -181,7 +184,7 @@ class Comparison:
         """
         stored = self.clustering(trial).labels
         record = self._trials[trial]
-        dataset = self.datasets[record.dataset]
+        dataset = self._source(trial)
         target, params = self._recipe(record)
         with seeded_globally(record.seed):
             estimator = make_estimator(target, params, dataset, record.seed)
@@ -189,7 +192,7 @@ class Comparison:
         if not same_partition(labels, stored):
             message = f"Refitting trial {trial} of {record.algorithm} gave other clusters than the sweep did."
             warnings.warn(message, EvalclustWarning, stacklevel=2)
-        return estimator
+        return behind_view(estimator, self._view(trial), self.datasets[record.dataset].X.shape[1])
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{n:,} {status}" for status, n in self.trials["status"].value_counts().items())
@@ -207,16 +210,29 @@ class Comparison:
     def _choice_merit(self) -> dict[str, float]:
         return {trial: merit for each in self._manifest.choices.values() for trial, merit in each.merit.items()}
 
+    def _view(self, trial: str) -> View:
+        record = self._trials[trial]
+        return next(view for view in views_of(self.datasets[record.dataset]) if view.name == record.view)
+
+    def _source(self, trial: str) -> Dataset:
+        """The trial's dataset, with the numbers that it was fitted to as `X`."""
+        key = self._trials[trial].source
+        if key not in self._sources:
+            self._sources[key] = in_view(self.datasets[key[0]], self._view(trial))
+        return self._sources[key]
+
     def _recommend(self, dataset: str) -> Recommendation:
         choice = self._manifest.choices[dataset]
         winner = ranked(self._by_dataset[dataset], choice.merit)[0]
         found = self.clustering(winner.id)
         memberships = hard_memberships(found.labels) if found.memberships is None else found.memberships
         runners_up = tuple(
-            RunnerUp(trial, self._trials[trial].algorithm, self._trials[trial].params, agreement)
+            RunnerUp(
+                trial, self._trials[trial].algorithm, self._trials[trial].params, agreement, self._trials[trial].view
+            )
             for trial, agreement in choice.runners_up.items()
         )
-        verdict = choice.reasons, choice.has_structure, choice.stability, runners_up
+        verdict = choice.reasons, choice.has_structure, choice.stability, runners_up, winner.view
         return Recommendation(winner.id, winner.algorithm, winner.params, found.labels, memberships, *verdict)
 
     def _recipe(self, trial: Trial) -> tuple[Any, Mapping[str, Any]]:

@@ -16,6 +16,7 @@ class RunnerUp:
     algorithm: str
     params: Mapping[str, Any]
     agreement: float
+    view: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +57,4 @@ class Recommendation:
     has_structure: bool
     stability: tuple[float, ...]
     runners_up: tuple[RunnerUp, ...]
+    view: str

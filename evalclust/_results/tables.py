@@ -25,7 +25,7 @@ _FIRST_COLUMNS = {
     "coverage": "float64",
     "fit_seconds": "float64",
 }
-_LAST_COLUMNS = {"merit": "float64", "trial": "str", "warnings": "str", "notes": "str"}
+_LAST_COLUMNS = {"merit": "float64", "trial": "str", "warnings": "str", "notes": "str", "view": "str"}
 FIXED_COLUMNS = frozenset([*_FIRST_COLUMNS, *_LAST_COLUMNS])
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -56,7 +56,7 @@ def assignments_csv(dataset: Dataset, recommended: Recommendation) -> bytes:
     import pyarrow  # Much faster than pandas on a million rows. Workers have no use for it.
     import pyarrow.csv
 
-    used = np.arange(len(dataset.X)) if dataset.source_rows is None else dataset.source_rows
+    used = np.arange(len(recommended.labels)) if dataset.source_rows is None else dataset.source_rows
     n_rows = dataset.n_source_rows or int(used.max()) + 1
     place = np.full(n_rows, -1)
     place[used] = np.arange(len(used))
@@ -94,6 +94,7 @@ def _row(trial: Trial, result: TrialResult) -> dict[str, Any]:
         **result.diagnostics,
         **result.scores,
         "dataset": trial.dataset,
+        "view": trial.view,
         "algorithm": trial.algorithm,
         "kind": trial.kind,
         "params": json.dumps(trial.params, ensure_ascii=False),

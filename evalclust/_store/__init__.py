@@ -1,7 +1,16 @@
 """The run folder, which is the source of truth: its files, their format, and the journal of finished trials."""
 
 from evalclust._store.files import locked
-from evalclust._store.folder import ASSIGNMENTS, CONFIG, TRIALS, StoredRun, finish_run, open_run, writing_run
+from evalclust._store.folder import (
+    ASSIGNMENTS,
+    CONFIG,
+    TRIALS,
+    StoredRun,
+    extend_run,
+    finish_run,
+    open_run,
+    writing_run,
+)
 from evalclust._store.journal import Journal
 from evalclust._store.manifest import MANIFEST, Choice, Manifest
 from evalclust._store.report_files import PAGE, companion_suffix, replace_report

@@ -68,6 +68,14 @@ def writing_run(plan: Plan, folder: str | PathLike[str] | None, config: Mapping[
         yield StoredRun(manifest, plan.datasets, Journal(store), store.folder)
 
 
+def extend_run(run: StoredRun, plan: Plan) -> StoredRun:
+    """Note the trials of a further round, before they run."""
+    run = replace(run, manifest=run.manifest.with_trials_of(plan))
+    if run.folder is not None:
+        run.journal.store.write(MANIFEST, run.manifest.to_json())
+    return run
+
+
 def finish_run(run: StoredRun, tables: Mapping[str, bytes]) -> None:
     """Write the tables, then the manifest that calls the run complete."""
     assert run.folder is not None
@@ -84,7 +92,7 @@ def _after_any_earlier_run(store: FolderStore, manifest: Manifest) -> Manifest:
     """Make room for a run. Its manifest comes back with the folder's own run id, if there is one."""
     if store.has(MANIFEST):
         previous = read_manifest(store.folder)
-        if not {trial.id for trial in previous.trials} <= {trial.id for trial in manifest.trials}:
+        if not {trial.id for trial in previous.trials if trial.round == 1} <= {trial.id for trial in manifest.trials}:
             _set_aside(store)
         remove_report(store.folder / PAGE)
         return replace(manifest, run_id=previous.run_id)

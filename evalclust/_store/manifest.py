@@ -4,7 +4,7 @@ import json
 import platform
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,8 @@ from evalclust._sweep import Plan, Trial, fields_of, to_json
 from evalclust.errors import InputError
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 1
+# 2 added views. A folder of format 1 lacks some fields, and their defaults say what it meant: one view, one round.
+FORMAT_VERSION = 2
 
 
 def _package_versions() -> dict[str, str]:
@@ -75,9 +76,13 @@ class Manifest:
             run_id=uuid4().hex,
             settings=plan.settings,
             datasets=tuple(map(describe_dataset, plan.datasets)),
-            algorithms={each.trial.algorithm: each.algorithm.source for each in plan.trials},
-            trials=tuple(each.trial for each in plan.trials),
-        )
+            algorithms={},
+            trials=(),
+        ).with_trials_of(plan)
+
+    def with_trials_of(self, plan: Plan) -> "Manifest":
+        algorithms = {each.trial.algorithm: each.algorithm.source for each in plan.trials}
+        return replace(self, algorithms=algorithms, trials=tuple(each.trial for each in plan.trials))
 
     def to_json(self) -> bytes:
         """The content of manifest.json."""
@@ -109,7 +114,9 @@ def read_manifest(folder: Path) -> Manifest:
 
 def _manifest_from(content: dict[str, Any]) -> Manifest:
     trials = tuple(Trial(**trial) for trial in content["trials"])
-    hashes = [trial.id for trial in trials] + [dataset["hash"] for dataset in content["datasets"]]
+    hashes = [trial.id for trial in trials] + [
+        it.get(key, "0") for it in content["datasets"] for key in ("hash", "steps")
+    ]
     if not all(re.fullmatch("[0-9a-f]+", each) for each in hashes):  # They become file names.
         raise ValueError("not a hash")
     return Manifest(

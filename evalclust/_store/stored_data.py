@@ -1,16 +1,21 @@
 """A dataset as an npz file of its arrays and a JSON description of the rest."""
 
 from dataclasses import dataclass
-from io import BytesIO
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from evalclust._store.files import Store
+from evalclust._store.records import from_npz, npz_bytes, to_arrays
 from evalclust._sweep import fields_of, fingerprint, plain, read_npz
-from evalclust.datasets import Dataset
+from evalclust.datasets import Dataset, InputColumn, Recipe, Transform, View, views_of
 from evalclust.distances import Minkowski, Mixed
 from evalclust.errors import EvalclustError
+
+STEP_RECORDS = (InputColumn, Recipe, Transform, View)
+
+_SPARSE_PARTS = ("data", "indices", "indptr", "shape")
 
 
 @dataclass(frozen=True)
@@ -24,18 +29,19 @@ class UnstoredMetric:
 
 
 def describe_dataset(dataset: Dataset) -> dict[str, Any]:
-    """What the manifest says of a dataset. Its hash, never the user's text, names its file."""
+    """What the manifest says of a dataset. Hashes, never the user's text, name its files."""
     arrays = _arrays_of(dataset)
-    rest = {name: value for name, value in fields_of(dataset).items() if name not in arrays}
-    return plain(rest | {"metric": _describe_metric(dataset.metric), "hash": fingerprint(arrays)})
+    rest = {name: it for name, it in fields_of(dataset).items() if name not in arrays and name[0] not in "_X"}
+    views = {view.name: view.description for view in views_of(dataset)}
+    hashes = {"hash": fingerprint(arrays), "steps": fingerprint(_steps_of(dataset))}
+    return plain(rest | {"metric": _describe_metric(dataset.metric), "views": views} | hashes)
 
 
 def save_dataset(store: Store, dataset: Dataset, description: dict[str, Any]) -> None:
     """Write the arrays, unless the store has them already."""
-    if not store.has(_file(description)):
-        buffer = BytesIO()
-        np.savez(buffer, **_arrays_of(dataset))
-        store.write(_file(description), buffer.getvalue())
+    for key, arrays_of in (("hash", _arrays_of), ("steps", _steps_of)):
+        if not store.has(_file(description[key])):
+            store.write(_file(description[key]), npz_bytes(arrays_of(dataset)))
 
 
 def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:
@@ -43,20 +49,32 @@ def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:
     fields: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in description.items()
-        if name != "hash"
+        if name not in ("hash", "steps", "views")
     }
-    fields |= read_npz(store.read(_file(description)))
+    fields |= read_npz(store.read(_file(description["hash"])))
+    if "X_shape" in fields:
+        *parts, shape = (fields.pop(f"X_{part}") for part in _SPARSE_PARTS)
+        fields["X"] = sparse.csr_array(tuple(parts), tuple(shape))
+        fields["X"].check_format()
+    if "steps" in description:  # Format 1 has neither a recipe nor views.
+        fields["_recipe"], fields["_views"] = from_npz(store.read(_file(description["steps"])), STEP_RECORDS)
     fields["other_truths"] = tuple(fields.get("other_truths", ()))
     fields["metric"] = _metric_from(fields["metric"])
     return Dataset(**fields)
 
 
-def _file(description: dict[str, Any]) -> str:
-    return f"data/{description['hash'][:16]}.npz"
+def _file(digest: str) -> str:
+    return f"data/{digest[:16]}.npz"
+
+
+def _steps_of(dataset: Dataset) -> dict[str, Any]:
+    return to_arrays((dataset._recipe, dataset._views))
 
 
 def _arrays_of(dataset: Dataset) -> dict[str, Any]:
     arrays = {name: value for name, value in fields_of(dataset).items() if isinstance(value, np.ndarray)}
+    if sparse.issparse(dataset.X):
+        arrays |= {f"X_{part}": np.asarray(getattr(dataset.X, part)) for part in _SPARSE_PARTS}
     return arrays | ({"other_truths": np.stack(dataset.other_truths)} if dataset.other_truths else {})
 
 

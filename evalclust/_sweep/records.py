@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from math import nan
 from typing import Any, Literal, TypeAlias
 
+from evalclust.datasets import PREPARED
 from evalclust.registry import Kind
 
 Status: TypeAlias = Literal["ok", "failed", "timeout", "skipped"]
@@ -12,7 +13,7 @@ Status: TypeAlias = Literal["ok", "failed", "timeout", "skipped"]
 
 @dataclass(frozen=True)
 class Trial:
-    """One algorithm with one set of parameters on one dataset.
+    """One algorithm with one set of parameters on one view of a dataset.
 
     Attributes
     ----------
@@ -22,6 +23,8 @@ class Trial:
         The swept parameters as JSON values. Any other object appears as its description.
     seeded : bool
         Whether the algorithm takes the seed. If not, this one trial stands for every repeat.
+    round : int
+        Trials of a later round were planned around the best of the earlier ones.
     """
 
     id: str
@@ -31,6 +34,13 @@ class Trial:
     params: Mapping[str, Any]
     seed: int
     seeded: bool
+    view: str = PREPARED.name
+    round: int = 1
+
+    @property
+    def source(self) -> tuple[str, str]:
+        """What it is fitted to: a dataset in one view."""
+        return self.dataset, self.view
 
 
 @dataclass(frozen=True)

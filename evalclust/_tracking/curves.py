@@ -11,6 +11,7 @@ from math import isfinite
 from typing import Any
 
 from evalclust._results import Comparison
+from evalclust.datasets import PREPARED
 
 HEADLINE_SCORES = ("n_clusters", "coverage", "silhouette", "adjusted_rand", "nmi", "f1", "ece", "brier")
 _ON_ONE_DATASET = (*HEADLINE_SCORES, "inertia", "objective", "bic")
@@ -26,13 +27,14 @@ def sweep_curves(comparison: Comparison) -> dict[str, list[tuple[int, float]]]:
     scores = [name for name in dict.fromkeys(wanted) if name and name in trials]
     first_repeat = trials[(trials["status"] == "ok") & (trials["seed"] == settings.seed)]
     curves = {}
-    for (dataset, algorithm), group in first_repeat.groupby(["dataset", "algorithm"], sort=False):
+    for (dataset, algorithm, view), group in first_repeat.groupby(["dataset", "algorithm", "view"], sort=False):
+        subject = algorithm if view == PREPARED.name else f"{algorithm} on {view}"
         rows = [row | {"params": json.loads(row["params"])} for row in group.to_dict("records")]
         for title, steps in _lines(rows).items():
             for score in scores:
                 points = [(step, float(row[score])) for step, row in steps.items() if isfinite(row[score])]
                 if points:
-                    curves[f"{score}/{'' if is_single else f'{dataset} '}{algorithm} {title}"] = points
+                    curves[f"{score}/{'' if is_single else f'{dataset} '}{subject} {title}"] = points
     return curves
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from evalclust._results import Comparison
 from evalclust._tracking.curves import HEADLINE_SCORES, sweep_curves
 from evalclust._version import __version__
+from evalclust.datasets import PREPARED
 
 _FILES = ("trials.csv", "assignments.csv", "config.yaml", "manifest.json", "report.html", "figures/*.png")
 _TABLES = ("tables/*.csv", "tables/*.md", "tables/*.tex")
@@ -67,7 +68,8 @@ def _parent(comparison: Comparison, config: Mapping[str, Any], subject: str) -> 
     if len(comparison.datasets) == 1 and comparison.recommendations:
         best = comparison.recommended
         result = comparison.result(best.trial)
-        tags["recommendation"] = _title(best.algorithm, best.params)
+        tags["recommendation"] = _title(best.algorithm, best.params, best.view)
+        tags["view"] = f"{best.view}: {comparison._view(best.trial).description}"
         scores = {"n_clusters": result.n_clusters, "coverage": result.coverage, **result.scores}
         metrics = {f"recommended/{name}": scores[name] for name in HEADLINE_SCORES if name in scores}
     params = {"seed": settings.seed, "noise": settings.noise, "truth_noise": settings.truth_noise}
@@ -77,7 +79,7 @@ def _parent(comparison: Comparison, config: Mapping[str, Any], subject: str) -> 
 
 def _child(comparison: Comparison, row: dict[str, Any], marks: dict[str, set[str]]) -> dict[str, Any]:
     result, params = comparison.result(row["trial"]), json.loads(row["params"])
-    name = _title(row["algorithm"], params)
+    name = _title(row["algorithm"], params, row["view"])
     if comparison.settings.repeats > 1:
         name += f" seed={row['seed']}"
     if len(comparison.datasets) > 1:
@@ -86,7 +88,7 @@ def _child(comparison: Comparison, row: dict[str, Any], marks: dict[str, set[str
     if result.status == "ok":
         sizes = {"n_clusters": result.n_clusters, "coverage": result.coverage}
         metrics = {**result.diagnostics, **result.scores, **sizes, "fit_seconds": result.fit_seconds}
-    tags = {key: row[key] for key in ("algorithm", "kind", "dataset", "status", "reason", "warnings", "notes")}
+    tags = {key: row[key] for key in ("algorithm", "kind", "dataset", "view", "status", "reason", "warnings", "notes")}
     tags |= {mark: str(row["trial"] in trials).lower() for mark, trials in marks.items()}
     params = {"algorithm": row["algorithm"], "seed": row["seed"]} | params
     return _run(name, _STATUS[result.status], params, metrics, tags)
@@ -104,9 +106,9 @@ def _run(
     }
 
 
-def _title(algorithm: str, params: Mapping[str, Any]) -> str:
+def _title(algorithm: str, params: Mapping[str, Any], view: str) -> str:
     spelt = (f"{name}={f'{it:.6g}' if isinstance(it, float) else it}" for name, it in params.items())
-    return " ".join([algorithm, *spelt])
+    return " ".join([algorithm, *spelt, *[f"({view})"] * (view != PREPARED.name)])
 
 
 def _flattened(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -221,6 +221,8 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     def _checked_queries(self, X: Any) -> Any:
         check_is_fitted(self)
+        if before := getattr(self, "_before_queries_", None):  # A sweep's view. The next fit removes it.
+            X = before(X)
         return self._checked_columns(X, reset=False)
 
     def _checked_columns(self, X: Any, reset: bool) -> Any:

@@ -34,6 +34,8 @@ class _FuzzyRun(NamedTuple):
 def _grid(data: DataProfile) -> Grid:
     """In many dimensions, the usual m of 2 makes the centres fall together."""
     fuzzifier = round(min(2.0, max(1.1, 1 + 3 / data.n_features)), 2)
+    if data._is_coarse:
+        return {"n_clusters": [k for k in data.cluster_counts() if k <= 40], "m": [fuzzifier], "tol": [1e-3]}
     return {"n_clusters": data.cluster_counts(), "m": [fuzzifier]}
 
 

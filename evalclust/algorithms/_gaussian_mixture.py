@@ -30,12 +30,20 @@ from evalclust.errors import InputError
 from evalclust.kernels import Floats, Ints
 from evalclust.registry import Grid, register_algorithm
 
-_FULL_UP_TO = 100  # Columns.
+_FULL_UP_TO, _COARSE_FULL_UP_TO, _FEW_COLUMNS = 100, 24, 3  # Columns.
 
 
 def _grid(data: DataProfile) -> Grid:
     """The leaner covariances matter where a few clusters have too few rows for full ones."""
     counts = data.cluster_counts()
+    if data._is_coarse:
+        # The floor keeps a component off a single value of a rounded column, where the likelihood has no bound.
+        rough = {"reg_covar": [1e-3 if data.n_features > _FEW_COLUMNS else 1e-5], "tol": [1e-3]}
+        most = {"full": 100 if data.n_features <= _FEW_COLUMNS else 12, "tied": 20, "diag": 12}
+        types = most if data.n_features <= _COARSE_FULL_UP_TO else ["diag"]
+        return [
+            {"n_components": [k for k in counts if k <= most[it]], "covariance_type": [it], **rough} for it in types
+        ]
     few = counts[: max(1, data.grid_size // 4)]
     if data.n_features > _FULL_UP_TO:
         return {"n_components": counts, "covariance_type": ["diag"]}

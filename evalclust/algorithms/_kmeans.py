@@ -19,7 +19,8 @@ _ONE_START_ABOVE = 50_000
 
 
 def _grid(data: DataProfile) -> Grid:
-    return {"n_clusters": data.cluster_counts(), "n_init": [1 if data.n_samples > _ONE_START_ABOVE else 3]}
+    n_init = 1 if data.n_samples > _ONE_START_ABOVE else 2 if data._is_coarse else 3
+    return {"n_clusters": data.cluster_counts(), "n_init": [n_init]}
 
 
 @register_algorithm("kmeans", kind="hard", grid=_grid, shared=["n_clusters"])

@@ -22,7 +22,8 @@ _MARGIN = 1e-9  # Keeps rounding from choosing between two numberings of one mix
 
 
 def _grid(data: DataProfile) -> Grid:
-    return {"n_clusters": data.cluster_counts()}
+    """Each class has a parameter for every level of every column, so the data seldom support many."""
+    return {"n_clusters": [count for count in data.cluster_counts() if count <= 8]}
 
 
 @dataclass(frozen=True, eq=False)

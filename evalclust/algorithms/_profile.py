@@ -8,8 +8,10 @@ import numpy as np
 from evalclust.algorithms._parameters import require_integer
 from evalclust.distances import Space, core_radii, make_space, search_order
 
-_ROUND_COUNTS = [*range(2, 13), *range(15, 41, 5), 50, 60, 80, 100]
-_DEFAULT_GRID_SIZE = len(_ROUND_COUNTS)
+_ROUND_COUNTS = [*range(2, 13), *range(15, 41, 5), 50, 60, 80, 100, 150]
+_FINE = (9, 11, 25, 35, 50)  # A later round tries them where they matter.
+_WIDE = 100  # Columns, such as an embedding's, in which there is room for many small clusters.
+_DEFAULT_GRID_SIZE = 21
 _MOST_PROBES = 20_000
 
 
@@ -44,18 +46,24 @@ class DataProfile:
         self.n_samples, self.n_features = np.shape(X)
         self.metric = metric
         self.grid_size = grid_size or _DEFAULT_GRID_SIZE
+        self._n_input_columns = self.n_features  # Before a view reduced them.
+        self._is_coarse = False  # Whether the grid is one of several, each on a view.
 
     def cluster_counts(self) -> list[int]:
         """Numbers of clusters from 2 to about the square root of n: every small one, and then wider steps.
+
+        From 100 columns, they go on to a tenth of n or 150.
 
         Returns
         -------
         list of int
             Ascending, and never above 100.
         """
-        most = min(_ROUND_COUNTS[-1], max(2, round(self.n_samples**0.5)))
-        counts = [count for count in _ROUND_COUNTS if count <= most]
-        if len(counts) <= self.grid_size <= _DEFAULT_GRID_SIZE:
+        most = min(100, max(2, round(self.n_samples**0.5)))
+        if self._n_input_columns >= _WIDE:
+            most = max(most, min(_ROUND_COUNTS[-1], self.n_samples // 10))
+        counts = [count for count in _ROUND_COUNTS if count <= most and not (self._is_coarse and count in _FINE)]
+        if self.grid_size == _DEFAULT_GRID_SIZE or len(counts) <= self.grid_size < _DEFAULT_GRID_SIZE:
             return counts
         return _rising_integers(2, most, self.grid_size)
 

@@ -1,10 +1,12 @@
 """The record that every source of data returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from evalclust.datasets._recipe import Recipe, View
 
 REFERENCE_NOISE = -1
 MISSING_LABEL = -2
@@ -64,3 +66,10 @@ class Dataset:
     n_source_rows: int | None = None
     notes: tuple[str, ...] = ()
     raw: bool = False
+    _recipe: Recipe | None = field(default=None, repr=False, kw_only=True)
+    _views: tuple[View, ...] = field(default=(), repr=False, kw_only=True)
+
+
+def n_rows_of(dataset: Dataset) -> int:
+    """A sparse matrix has no `len`."""
+    return dataset.X.shape[0] if hasattr(dataset.X, "shape") else len(dataset.X)

@@ -1,14 +1,15 @@
 """`compare`, the way into a sweep from Python."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 from evalclust import report
 from evalclust._options import OutputOptions, SweepSettings, option_names, takes_options
 from evalclust._results import Comparison
-from evalclust._sweep import fields_of, grids_by_name, plain
+from evalclust._sweep import fields_of, grids_by_name, plain, views_for
 from evalclust._tracking import public
-from evalclust.datasets import Dataset, as_dataset
+from evalclust.datasets import Dataset, dataset_to_sweep
 from evalclust.errors import InputError
 from evalclust.experiments._conductor import run_sweep
 from evalclust.experiments._progress import progress_bar
@@ -45,8 +46,8 @@ def compare(X: Any, truth: Any = None, *, metric: Any = None, **options: Any) ->
     """
     settings, output = _taken(SweepSettings, options), _taken(OutputOptions, options)
     preparation = options if metric is None else options | {"metric": metric}
-    datasets = _datasets(X, truth, preparation)
-    config = _config(settings, preparation)
+    datasets = _datasets(X, truth, preparation, views_for(settings, preparation))
+    config = _config(settings, {"path": str(X), **preparation} if isinstance(X, str | PathLike) else preparation)
     with progress_bar(output.progress) as on_progress:
         comparison = run_sweep(datasets, settings, output_dir=output.output_dir, config=config, on_progress=on_progress)
     if output.report and comparison.folder is not None:
@@ -59,11 +60,11 @@ def _taken(record: Any, options: dict[str, Any]) -> Any:
     return record(**{name: options.pop(name) for name in option_names(record) if name in options})
 
 
-def _datasets(X: Any, truth: Any, preparation: Mapping[str, Any]) -> list[Dataset]:
+def _datasets(X: Any, truth: Any, preparation: Mapping[str, Any], views: Any) -> list[Dataset]:
     is_many = isinstance(X, list | tuple) and any(isinstance(each, Dataset) for each in X)
     if is_many and truth is not None:
         raise InputError("With several datasets, each Dataset carries its own truth.")
-    return [as_dataset(each, truth, **preparation) for each in (X if is_many else [X])]
+    return [dataset_to_sweep(each, truth, preparation, views) for each in (X if is_many else [X])]
 
 
 def _config(settings: SweepSettings, preparation: Mapping[str, Any]) -> dict[str, Any]:

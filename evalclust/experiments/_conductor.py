@@ -5,11 +5,11 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
-from evalclust._answers import choose
+from evalclust._answers import Judge
 from evalclust._options import SweepSettings
 from evalclust._results import Comparison, assignments_csv, safe_csv
-from evalclust._store import ASSIGNMENTS, TRIALS, finish_run, open_run, writing_run
-from evalclust._sweep import Dispatcher, plan_sweep
+from evalclust._store import ASSIGNMENTS, TRIALS, extend_run, finish_run, open_run, writing_run
+from evalclust._sweep import Dispatcher, next_round, plan_sweep
 from evalclust.datasets import Dataset
 from evalclust.experiments._fits import Fits
 from evalclust.experiments._progress import OnProgress
@@ -32,8 +32,12 @@ def run_sweep(
     plan = plan_sweep(datasets, settings)
     with writing_run(plan, output_dir, config) as run:
         fits = Fits(dispatcher, run.journal, on_progress)
+        judge = Judge(plan, run.journal)
         fits.run_missing(plan)
-        choices = choose(plan, run.journal)
+        while wider := next_round(plan, judge.leads(plan)):
+            plan, run = wider, extend_run(run, wider)
+            fits.run_missing(plan)
+        choices = judge.choices(plan)
         fits.add_memberships(plan, choices)
         choices = fits.with_stability(plan, choices)
         run = replace(run, manifest=replace(run.manifest, complete=True, choices=choices))

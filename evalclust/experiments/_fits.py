@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from math import inf
 
@@ -18,20 +18,23 @@ from evalclust.experiments._progress import OnProgress, Progress
 _MEMBERSHIP_BUDGET = 25_000_000
 
 
-@dataclass(frozen=True)
+@dataclass
 class Fits:
     dispatcher: Dispatcher
     journal: Journal
     on_progress: OnProgress | None
+    _fitted: set[str] = field(default_factory=set)  # In an earlier round, which is neither reuse nor a cause to retry.
 
     def run_missing(self, plan: Plan) -> None:
         timeout, tell = plan.settings.trial_timeout, self.on_progress or (lambda _: None)
-        missing = {each.trial.id: each for each in plan.trials if not self.journal.is_settled(each.trial.id, timeout)}
-        reused = [self.journal.results[each.trial.id] for each in plan.trials if each.trial.id not in missing]
-        progress = Progress(len(reused), len(plan.trials), len(reused), sum(map(_went_wrong, reused)))
+        untried = (each for each in plan.trials if each.trial.id not in self._fitted)
+        missing = {each.trial.id: each for each in untried if not self.journal.is_settled(each.trial.id, timeout)}
+        done = [self.journal.results[each.trial.id] for each in plan.trials if each.trial.id not in missing]
+        progress = Progress(len(done), len(plan.trials), len(done) - len(self._fitted), sum(map(_went_wrong, done)))
+        self._fitted.update(missing)
         tell(progress)
         share = _MEMBERSHIP_BUDGET / max(sum(each.trial.kind == "soft" for each in plan.trials), 1)
-        with closing(self.dispatcher.run(list(missing.values()), plan.datasets, plan.scoring, share)) as outcomes:
+        with closing(self.dispatcher.run(list(missing.values()), plan.sources, plan.scoring, share)) as outcomes:
             for outcome in outcomes:
                 self.journal.record(outcome)
                 failed = progress.failed + _went_wrong(outcome.result)
@@ -48,7 +51,7 @@ class Fits:
         lacking = [
             it for it in plan.trials if it.trial.id in featured and not self.journal.has_memberships(it.trial.id)
         ]
-        with closing(self.dispatcher.run(lacking, plan.datasets, membership_limit=inf)) as outcomes:
+        with closing(self.dispatcher.run(lacking, plan.sources, membership_limit=inf)) as outcomes:
             for outcome in outcomes:
                 if not self.journal.add_memberships(outcome):
                     why = outcome.result.reason or "Its algorithm does not repeat its result."
@@ -58,15 +61,15 @@ class Fits:
     def with_stability(self, plan: Plan, choices: Mapping[str, Choice]) -> dict[str, Choice]:
         """Refit each dataset's winner on subsamples."""
         planned = {each.trial.id: each for each in plan.trials}
-        trials, datasets = [each.trial for each in plan.trials], {each.name: each for each in plan.datasets}
+        trials = [each.trial for each in plan.trials]
         winners = {name: ranked(trials, choice.merit)[0].id for name, choice in choices.items()}
         resamples = {
-            name: plan_resamples(planned[winner], datasets[name], plan.settings.resamples)
+            name: plan_resamples(planned[winner], plan.sources[planned[winner].trial.source], plan.settings.resamples)
             for name, winner in winners.items()
         }
         timeout = plan.settings.trial_timeout
         missing = [each for each in chain(*resamples.values()) if not self.journal.is_settled(each.id, timeout)]
-        subsets = [each.subset() for each in missing]
+        subsets = {each.planned.trial.source: each.subset() for each in missing}
         with closing(self.dispatcher.run([each.planned for each in missing], subsets)) as outcomes:
             for outcome in outcomes:
                 self.journal.record(outcome)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         Norm,
         aligned_empty,
     )
-    from evalclust.kernels.threads import limited_to, thread_count, thread_pools
+    from evalclust.kernels.threads import limited_to, on_one_thread, thread_count, thread_pools
 
 __getattr__ = lazy_names(__name__)
 

@@ -28,6 +28,13 @@ def limited_to(n_jobs: int | None) -> Iterator[None]:
         _n_jobs.reset(token)
 
 
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    """BLAS splits a product by its number of threads, and the last digits would follow."""
+    with thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
 def thread_count(operations: float = inf) -> int:
     """The threads for a loop of about that many arithmetic operations."""
     # GNU OpenMP hangs in a forked child if the parent has used its threads.

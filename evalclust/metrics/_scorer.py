@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from evalclust._options import SAMPLE_ABOVE
 from evalclust.errors import EvalclustError, InputError
-from evalclust.kernels import thread_pools
+from evalclust.kernels import on_one_thread
 from evalclust.metrics._clustering import Clustering, read_probabilities
 from evalclust.metrics._external.scores import adjusted_rand
 from evalclust.metrics._inputs import Reference, ScoreInputs
@@ -107,8 +107,7 @@ class Scorer:
     def _score(self, clustering: Clustering, cases: dict[str, ScoreInputs], reference: int) -> Scores:
         values, reasons, notes = {}, {}, {}
         is_all_noise = clustering.labels.max() == NOISE
-        # BLAS splits a product by its number of threads, and the last digits would follow.
-        with thread_pools().limit(limits=1, user_api="blas"):
+        with on_one_thread():
             for plugin in self._plugins:
                 name, case = plugin.name, cases[plugin.name]
                 try:

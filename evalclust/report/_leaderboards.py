@@ -11,6 +11,7 @@ import pandas as pd
 from evalclust._results import Comparison
 from evalclust._sweep import HINDSIGHT_SCORE
 from evalclust._wording import shortened, spelt_params
+from evalclust.datasets import PREPARED
 from evalclust.registry import METRICS
 from evalclust.report._trials import varying
 
@@ -151,12 +152,12 @@ def _varying_params(trials: pd.DataFrame) -> dict[str, set[str]]:
 
 def _trial_row(row: dict[str, Any], telling: dict[str, set[str]], scores: list[str], marked: str | None) -> BoardRow:
     params = {name: it for name, it in json.loads(row["params"]).items() if name in telling[row["algorithm"]]}
-    is_marked = row["trial"] == marked
+    is_marked, view = row["trial"] == marked, [f"({row['view']})"] * (row["view"] != PREPARED.name)
     words = [
         "*" if is_marked else "",
         row["name"],
         row["kind"],
-        shortened(" ".join(spelt_params(params)), _LONGEST_PARAMS) or "-",
+        shortened(" ".join([*spelt_params(params), *view]), _LONGEST_PARAMS) or "-",
         f"{row['n_clusters']:,}",
     ]
     return BoardRow([*words, *_numbers(row, scores)], is_marked)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from evalclust._results import Comparison
 from evalclust._wording import spelt_params
+from evalclust.datasets import PREPARED, Dataset
 from evalclust.errors import InputError, unknown_name
 
 
@@ -41,9 +42,10 @@ def settings_of(trials: pd.DataFrame) -> dict[str, str]:
     for _, group in trials.groupby(["dataset", "algorithm"]):
         grid = [json.loads(text) for text in group["params"]]
         names = varying(grid)
-        for trial, params in zip(group["trial"], grid, strict=True):
+        views = [f"{view} view" * has_views(group) for view in group["view"]]
+        for trial, params, view in zip(group["trial"], grid, views, strict=True):
             telling = {name: params[name] for name in names or params if name in params}
-            settings[trial] = ", ".join(spelt_params(telling))
+            settings[trial] = ", ".join(filter(None, [*spelt_params(telling), view]))
     return settings
 
 
@@ -52,3 +54,31 @@ def setting_of(comparison: Comparison, trial: str) -> str:
     row = trials[trials["trial"] == trial].iloc[0]
     is_sibling = (trials["algorithm"] == row["algorithm"]) & (trials["dataset"] == row["dataset"])
     return settings_of(trials[is_sibling])[trial]
+
+
+def as_clustered(comparison: Comparison, dataset: str | None = None) -> Dataset:
+    """A dataset in the view of its recommended trial."""
+    name = dataset_name(comparison, dataset)
+    best = comparison.recommendations.get(name)
+    return comparison.datasets[name] if best is None else comparison._source(best.trial)
+
+
+def in_best_views(comparison: Comparison, dataset: str | None = None) -> pd.DataFrame:
+    """Each algorithm's successful trials in the view of its best, since a curve cannot run across views."""
+    trials, keys = successes(comparison, dataset), ["dataset", "algorithm", "view"]
+    best = comparison.best()
+    is_kept = pd.MultiIndex.from_frame(trials[keys]).isin(pd.MultiIndex.from_frame(best[keys]))
+    return trials[is_kept | ~trials["algorithm"].isin(best["algorithm"])]
+
+
+def has_views(trials: pd.DataFrame) -> bool:
+    return bool((trials["view"] != PREPARED.name).any())
+
+
+def view_in_words(comparison: Comparison) -> list[str]:
+    """A sentence on the recommended trial's view, if the sweep had views."""
+    if not has_views(comparison.trials):
+        return []
+    view, n_views = comparison._view(comparison.recommended.trial), comparison.trials["view"].nunique()
+    among = f", one of {n_views} that were tried" if n_views > 1 else ""
+    return [f"Its view of the table is {view.name}{among}: {view.description}."]

@@ -1,10 +1,9 @@
 """The choice of a trial without reference labels.
 
-`landscape` describes the data, `shapes` fits Gaussians to a clustering, `borders` asks whether neighbouring clusters
-are really two, and `consensus` pools those answers over the sweep. `evidence` puts it all in one table, `ranker`
-weighs that, and `verdict` says which trial won and why. `gaps` is a second test of whether there are clusters at all.
+Within a view, `landscape` describes the data, `shapes` fits Gaussians to a clustering, `borders` asks whether
+neighbouring clusters are really two, `consensus` pools those answers, and `density` puts them in one table. Across
+views, `agreement` and `table_signs` add to it, and `evidence` holds it all. `ranker` weighs that, `structure` asks
+whether there are clusters at all, with `gaps` and `marginals`, and `verdict` says which trial won, with `reasons`.
 """
 
-from evalclust._answers.choice.verdict import choose
-
-__all__ = ["choose"]
+from evalclust._answers.choice.verdict import Judge

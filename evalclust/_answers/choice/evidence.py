@@ -1,115 +1,110 @@
-"""What speaks for or against each clustering of a dataset, from its labels and the data alone."""
+"""All that speaks for or against each clustering of one dataset, in terms that compare across its views."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from evalclust._answers.choice.borders import SIGNS, Borders, borders_of
-from evalclust._answers.choice.consensus import agreement_with_consensus, sameness
-from evalclust._answers.choice.landscape import Landscape
-from evalclust._answers.choice.shapes import gaussian_fit, shapes_of
-from evalclust._sweep import CHOICE_SCORES
-from evalclust.algorithms import numbered_by_first_row
-from evalclust.kernels import Ints, attachment
+from evalclust._answers.choice.agreement import Agreements
+from evalclust._answers.choice.density import Partition, gather, survey
+from evalclust._answers.choice.landscape import Landscape, evenly, rows_to_judge
+from evalclust._answers.choice.table_signs import TableSigns
+from evalclust._answers.choice.weights import shipped_weights
+from evalclust.datasets import Columns, Dataset
+from evalclust.kernels import Floats, Ints
 
-
-class Partition(NamedTuple):
-    labels: Ints  # Of the landscape's rows, with noise in its nearest cluster.
-    borders: Borders
-    facts: dict[str, float]
+_ROWS_FOR_AGREEMENT, _ROWS_FOR_SIGNS = 600, 1500
+_MOST_VOTERS = 1000
 
 
-class Survey(NamedTuple):
-    """All that can be measured before any weight is known. Clusterings with equal labels share a partition."""
+class Candidate(NamedTuple):
+    """A successful trial. `method` is its algorithm's registered name or import path."""
 
-    partitions: list[Partition]
-    clusterings: pd.DataFrame  # The number of its partition, and its scores.
-    anchors: Ints
-
-
-def survey(landscape: Landscape, clusterings: Iterable[tuple[Ints, Mapping[str, float]]]) -> Survey:
-    """Of each pair of labels and scores that has two real clusters, indexed by its place among them."""
-    partitions: list[Partition] = []
-    numbers: dict[bytes, int] = {}
-    rows = {}
-    for place, (all_labels, scores) in enumerate([] if landscape.is_one_point else clusterings):
-        labels = _without_specks(all_labels[landscape.rows])
-        if 2 <= labels.max() + 1 <= len(labels) / 2:
-            number = numbers.setdefault(labels.astype(np.int16).tobytes(), len(partitions))
-            if number == len(partitions):
-                partitions.append(_examine(landscape, labels))
-            rows[place] = {"partition": number} | {name: np.nan_to_num(scores.get(name, 0)) for name in CHOICE_SCORES}
-    return Survey(partitions, pd.DataFrame.from_dict(rows, orient="index"), landscape.anchors)
+    trial: str
+    view: str
+    method: str
+    scores: Mapping[str, float]
 
 
-def gather(found: Survey, border_weights: Mapping[str, float]) -> pd.DataFrame:
-    """A row of evidence for each surveyed clustering."""
-    if not found.partitions:
-        return pd.DataFrame()
-    weights, rows, samenesses = np.array([border_weights[name] for name in SIGNS]), [], []
-    for _, borders, facts in found.partitions:
-        log_odds = borders.signs @ weights  # That a border is real.
-        samenesses.append(sameness(borders.sides, expit(-log_odds)))
-        judged = {
-            "needless_borders": samenesses[-1].max(axis=1).mean(),
-            "n_borders": len(log_odds),
-            "n_real_borders": np.count_nonzero(log_odds > 0),
-            "mean_border": log_odds.mean(),
-            "weakest_border": log_odds.min(),
-        }
-        rows.append(facts | judged)
-    anchor_labels = [partition.labels[found.anchors] for partition in found.partitions]
-    table = pd.DataFrame(rows).assign(**agreement_with_consensus(anchor_labels, samenesses))
-    return found.clusterings.join(_beside_the_best(table), on="partition")
+class Evidence(NamedTuple):
+    """On the candidates that have two real clusters.
+
+    Attributes
+    ----------
+    table : DataFrame
+        By trial: its view, its method, the number of its partition, and what was measured.
+    voters : ndarray of shape (m,)
+        The rows of `table` that the others are held against: all, unless they are very many.
+    agreements : ndarray of shape (len(table), m)
+        Adjusted Rand indices.
+    n_variables, n_categories : int
+        Of the dataset. Categories and flags are among the variables.
+    """
+
+    table: pd.DataFrame
+    voters: Ints
+    agreements: Floats
+    n_variables: int
+    n_categories: int
 
 
-def _without_specks(labels: Ints) -> Ints:
-    """Clusters that are tiny beside both the data and its other clusters count as noise."""
-    sizes = np.bincount(labels + 1)
-    typical = (sizes[1:] ** 2).sum() / max(1, sizes[1:].sum())
-    is_speck = sizes < max(3, min(0.002 * len(labels), typical / 20))
-    return numbered_by_first_row(np.where(is_speck[labels + 1], -1, labels))[0]
+class Examiner:
+    """Gathers the evidence on one dataset, and keeps what a later round of its sweep can use again."""
 
+    def __init__(self, dataset: Dataset, views: Mapping[str, Dataset], labels_of: Callable[[str], Ints]) -> None:
+        self.rows = rows_to_judge(dataset)
+        self.landscapes = {name: Landscape(view, self.rows) for name, view in views.items()}
+        self._dataset, self._labels_of = dataset, labels_of
+        self._partitions: dict[str, dict[bytes, Partition]] = {name: {} for name in views}
+        self._agreements = Agreements(min(len(self.rows), _ROWS_FOR_AGREEMENT))
+        self._signs: dict[str, dict[str, float]] = {}
 
-def _examine(landscape: Landscape, labels: Ints) -> Partition:
-    noise = (labels < 0).mean()
-    labels = _noise_to_nearest(landscape, labels)  # Or a wide margin of noise would pass for a valley.
-    shapes = shapes_of(landscape.coordinates.points, labels)
-    borders, shares = borders_of(landscape, labels, shapes), shapes.sizes / len(labels)
-    anchor_labels = labels[landscape.anchors]
-    together = anchor_labels[:, None] == anchor_labels
-    n_together = max(1, np.count_nonzero(together) - len(anchor_labels))
-    facts = {
-        "root_noise": np.sqrt(noise),
-        "largest_share": shares.max(),
-        "spread_of_sizes": np.log(shares).std(),
-        "cut_neighbours": (labels[landscape.neighbours] != labels[:, None]).mean(),
-        "cut_when_rescaled": (labels[landscape.rescaled_neighbours] != labels[:, None]).mean() / (1 - shares @ shares),
-        "root_valleys_inside": np.sqrt(landscape.valleys[together].sum() / n_together),
-        "mean_dip": borders.signs[:, SIGNS.index("dip")].mean(),
-    }
-    return Partition(labels.astype(np.int16), borders, facts | gaussian_fit(landscape.coordinates, shapes))
+    def evidence(self, candidates: Sequence[Candidate]) -> Evidence:
+        parts = [self._in_view(view, [it for it in candidates if it.view == view]) for view in self.landscapes]
+        table = pd.concat([part for part in parts if len(part)] or parts)
+        if table.empty:
+            return Evidence(table, np.empty(0, np.int64), np.empty((0, 0)), 0, 0)
+        table = table.loc[[each.trial for each in candidates if each.trial in table.index]]
+        self._add_signs([trial for trial in table.index if trial not in self._signs])
+        table = table.drop(columns="partition").join(pd.DataFrame.from_dict(self._signs, orient="index"))
+        voters, partitions = evenly(len(table), _MOST_VOTERS), table["partition"].to_numpy()
+        numbers, categories = self.variables
+        n_numbers = Columns(self._dataset).width if self._is_wide else numbers.shape[1]
+        agreements = self._agreements.between(partitions, partitions[voters])
+        return Evidence(table, voters, agreements, n_numbers + categories.shape[1], categories.shape[1])
 
+    @cached_property
+    def variables(self) -> tuple[Floats, Floats]:
+        """The numbers and the categories of `rows`. Where columns mean little one by one, principal axes stand in."""
+        first, no_categories = next(iter(self.landscapes.values())), np.empty((len(self.rows), 0))
+        if self._dataset.metric == "precomputed" or (self._is_wide and not self._dataset._views):
+            return first.coordinates.points[:, ::-1], no_categories
+        if self._is_wide:
+            return first.space.points[:, :30], no_categories
+        return Columns(self._dataset).variables(self.rows)
 
-def _noise_to_nearest(landscape: Landscape, labels: Ints) -> Ints:
-    tree = landscape.space.tree
-    is_noise = labels[tree.rows] < 0
-    cores, queries = np.where(is_noise, np.inf, 0), tree.points[is_noise]
-    nearest = attachment.attach(tree, cores, queries, np.zeros(len(queries)), 1e308)[0]
-    filled = labels.copy()
-    filled[tree.rows[is_noise]] = labels[tree.rows[nearest]]
-    return filled
+    @cached_property
+    def _is_wide(self) -> bool:
+        return self._dataset.metric != "precomputed" and Columns(self._dataset).is_wide
 
+    def _in_view(self, view: str, candidates: Sequence[Candidate]) -> pd.DataFrame:
+        clusterings = ((self._labels_of(each.trial), each.scores) for each in candidates)
+        table = gather(survey(self.landscapes[view], clusterings, self._partitions[view]), shipped_weights()["border"])
+        found = [candidates[place] for place in table.index]
+        return table.set_axis([it.trial for it in found]).assign(view=view, method=[it.method for it in found])
 
-def _beside_the_best(table: pd.DataFrame) -> pd.DataFrame:
-    """Some evidence has no scale of its own, so it counts by how near it comes to the best in the sweep."""
-    shortfall = table.max() - table
-    return table.assign(
-        near_best_expected_rand=-np.log(shortfall["expected_rand"] + 0.03),
-        near_best_own_shapes=-np.log(shortfall["own_shapes"] + 0.01),
-        near_best_one_shape=-np.log(shortfall["one_shape"] + 0.01),
-        short_of_best_one_shape=np.minimum(shortfall["one_shape"], 4),
-    )
+    def _add_signs(self, trials: Sequence[str]) -> None:
+        few, some = (evenly(len(self.rows), most) for most in (_ROWS_FOR_AGREEMENT, _ROWS_FOR_SIGNS))
+        for first in range(0, len(trials), 200):
+            batch = trials[first : first + 200]
+            labelings = np.array([self._labels_of(trial)[self.rows] for trial in batch])
+            for trial, labels, signs in zip(batch, labelings, self._table_signs.of(labelings[:, some]), strict=True):
+                self._signs[trial] = signs | {"partition": self._agreements.number(labels[few])}
+
+    @cached_property
+    def _table_signs(self) -> TableSigns:
+        some = evenly(len(self.rows), _ROWS_FOR_SIGNS)
+        numbers, categories = self.variables
+        return TableSigns([each.space.take(some) for each in self.landscapes.values()], numbers[some], categories[some])

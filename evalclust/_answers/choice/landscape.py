@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from evalclust.algorithms import Tiles, canonical_order
-from evalclust.datasets import Dataset
-from evalclust.distances import SpanningTree, classical_scaling, make_space
-from evalclust.kernels import Floats, Ints, Ints32, hierarchy
+from evalclust.algorithms import Tiles
+from evalclust.datasets import Columns, Dataset
+from evalclust.distances import Space, SpanningTree, classical_scaling, make_space, nearest_others
+from evalclust.kernels import Floats, Ints, hierarchy
 
-_MOST_ROWS = 10_000
+_MOST_ROWS, _MOST_ROWS_OF_A_TABLE = 10_000, 1500  # Thin shapes need many rows, and they occur among few columns.
+_FEW_COLUMNS = 5
 _LISTED = 16
 _NEIGHBOURS = 10
 _ANCHORS = 400
@@ -33,20 +34,19 @@ class Landscape:
     Whatever concerns all pairs of rows is worked out for a few of them, the `anchors`.
     """
 
-    def __init__(self, dataset: Dataset) -> None:
+    def __init__(self, dataset: Dataset, rows: Ints | None = None) -> None:
         is_matrix = dataset.metric == "precomputed"
-        order = np.argsort(dataset.X.sum(axis=1), kind="stable") if is_matrix else canonical_order(dataset.X)
-        self.rows = order[_evenly(len(order), _MOST_ROWS)]
+        self.rows = rows_to_judge(dataset) if rows is None else rows
         sample = dataset.X[np.ix_(self.rows, self.rows)] if is_matrix else dataset.X[self.rows]
         self.space = make_space(sample, dataset.metric)
 
         n = len(self.rows)
-        self._distances, self._nearest = self.space.neighbours(min(_LISTED, n))
+        self._distances, self._nearest = _with_themselves(self.space, min(_LISTED, n))
         self.is_one_point = not self.space.matrix(None, np.arange(1)).any()
         self._shortest = _shortest(self._distances)
         self.dimension = self._intrinsic_dimension()
         self.log_radii = self._log(self._distances[:, min(9, n - 1)])
-        self.anchors = _evenly(n, _ANCHORS)
+        self.anchors = evenly(n, _ANCHORS)
 
         self.neighbours = self._nearest[:, 1 : _NEIGHBOURS + 1]
         is_plain = isinstance(dataset.metric, str) and dataset.metric == "euclidean"
@@ -90,14 +90,27 @@ class Landscape:
         return expit((standard_errors - 2.5) / 0.7) * (1 - np.eye(len(levels)))
 
 
-def _rescaled_neighbours(X: Floats) -> Ints32:
+def rows_to_judge(dataset: Dataset) -> Ints:
+    if dataset.metric != "precomputed":
+        return Columns(dataset).rows(_MOST_ROWS if dataset.X.shape[1] <= _FEW_COLUMNS else _MOST_ROWS_OF_A_TABLE)
+    return np.argsort(dataset.X.sum(axis=1), kind="stable")[evenly(len(dataset.X), _MOST_ROWS)]
+
+
+def _rescaled_neighbours(X: Floats) -> Ints:
     """The nearest rows once all columns have the same spread."""
     varying = (X - X.min(axis=0)) / np.where((extents := np.ptp(X, axis=0)) > 0, extents, 1)
     standardised = varying / np.where(extents > 0, varying.std(axis=0), 1)
-    return make_space(standardised).neighbours(min(_NEIGHBOURS + 1, len(X)))[1][:, 1:]
+    return _with_themselves(make_space(standardised), min(_NEIGHBOURS + 1, len(X)))[1][:, 1:]
 
 
-def _evenly(n: int, most: int) -> Ints:
+def _with_themselves(space: Space, k: int) -> tuple[Floats, Ints]:
+    """Each row's distances to its `k` nearest rows, and which they are. It is its own first."""
+    n = len(space)
+    distances, others = nearest_others(space, k - 1) if k > 1 else (np.empty((n, 0)), np.empty((n, 0), np.int64))
+    return np.column_stack([np.zeros(n), distances]), np.column_stack([np.arange(n), others])
+
+
+def evenly(n: int, most: int) -> Ints:
     return np.arange(min(n, most)) * n // min(n, most)
 
 

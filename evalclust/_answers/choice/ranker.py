@@ -1,53 +1,96 @@
-"""Weigh the evidence: a weighted sum for each trial, and one for whether there are clusters at all.
-
-`python -m benchmarks.choice --fit` writes weights.json from generated datasets, with the weights of a border's signs.
+"""Weigh the evidence. It gives each trial a credence, its chance of being the right clustering, and from those
+a merit: the adjusted Rand index that the trial can expect against the right one.
 """
 
-import json
-from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
-WEIGHTS_FILE = Path(__file__).with_name("weights.json")
+from evalclust._answers.choice.evidence import Evidence
+from evalclust._answers.choice.weights import Weights, shipped_weights
+from evalclust.kernels import Floats
 
-# Pieces of evidence overlap, and one's weight may correct another's. Their sums by ground can be read.
-GROUNDS = {
-    "consensus": ["expected_rand", "near_best_expected_rand", "expected_precision"],
-    "separation": ["needless_borders", "cut_when_rescaled", "disco", "silhouette_clustered"],
-    "cohesion": ["root_valleys_inside"],
-    "coverage": ["root_noise"],
-    "balance": ["largest_share", "spread_of_sizes"],
-    "Gaussian fit": ["near_best_own_shapes", "near_best_one_shape", "short_of_best_one_shape"],
-}
-
-Weights = Mapping[str, float]
+_MIXTURES = ("gmm", "latent_classes")
+_PLANE, _TABLE = 2.5, 6  # Variables. Between the two, the weights for shapes give way to those for tables.
+_WIDE = 100
+_TIE_BREAK = 0.002
 
 
-@cache
-def shipped_weights() -> dict[str, Weights]:
-    return json.loads(WEIGHTS_FILE.read_text())
+class Ranking(NamedTuple):
+    """By trial. The credences of the voters sum to 1."""
+
+    merit: pd.Series
+    credence: pd.Series
 
 
-def merit_by_ground(evidence: pd.DataFrame) -> pd.DataFrame:
-    """A column for each ground. A row's sum is its merit, which means something only beside the others."""
-    weights = pd.Series(shipped_weights()["merit"])
-    terms = (evidence[weights.index] - evidence[weights.index].median()) * weights
-    return pd.DataFrame({ground: terms.filter(names).sum(axis=1) for ground, names in GROUNDS.items()})
+def rank(evidence: Evidence) -> Ranking:
+    weights = shipped_weights()["credence"]
+    log_odds = signs_of(evidence)[list(weights)].to_numpy() @ np.array([*weights.values()])
+    credence = softmax(log_odds[evidence.voters] - log_repeats(evidence))
+    # Agreement is measured on a sample, on which two trials may look the same. Rounding keeps equals equal.
+    merit = evidence.agreements @ credence - _TIE_BREAK * (1 - np.exp((log_odds - log_odds.max()) / 5))
+    trials = evidence.table.index
+    return Ranking(pd.Series(merit.round(6), trials), pd.Series(credence, trials[evidence.voters]))
 
 
-def signs_of_structure(evidence: pd.DataFrame, n_rows: int) -> dict[str, float]:
-    return {
-        "constant": 1.0,
-        "log_gain_on_one_gaussian": np.log(max(0, evidence["gain_on_one_gaussian"].max()) + 0.01),
-        "best_mean_border": np.arcsinh(evidence["mean_border"].max()),
-        "best_weakest_border": np.arcsinh(evidence["weakest_border"].max()),
-        "best_mean_dip": evidence["mean_dip"].max(),
-        "log_rows": np.log(n_rows),
+def log_repeats(evidence: Evidence) -> Floats:
+    """A method that gives one partition again and again has one vote for it."""
+    voters = evidence.table.iloc[evidence.voters]
+    return np.log(voters.groupby(["view", "method", "partition"])["partition"].transform("size").to_numpy(float))
+
+
+def signs_of(evidence: Evidence) -> pd.DataFrame:
+    """What the credence weighs. A sign that begins with "plane" counts among few variables, and the rest among many."""
+    table, n_variables = evidence.table, evidence.n_variables
+    agreement, silhouette = _standardised(agreement_of(evidence)), _standardised(table["silhouette"])
+    information = table["information"] / max(table["information"].max(), 1e-9)
+    shape = shape_merit(table, shipped_weights()["shape"])
+    in_tables = {
+        "agreement": agreement,
+        "silhouette": silhouette,
+        "silhouette_if_wide": silhouette * (n_variables >= _WIDE),
+        "information": information,
+        "information_on_categories": information * evidence.n_categories / n_variables,
+        "follows_a_category": table["follows_a_category"],
+        "log_leak": np.log(table["leak"] + 0.01),
+        "unevenness": table["unevenness"],
+        "log_clusters": table["log_clusters"],
+        "log_clusters_by_width": table["log_clusters"] * (np.log(min(n_variables, 500)) - 3),
+        "is_mixture": table["method"].isin(_MIXTURES),
+        "is_leiden": table["method"] == "leiden",
+        "is_unskewed": table["view"] == "unskewed",
+        "shape": shape,
+        **table[["needless_borders", "expected_precision", "near_best_one_shape", "root_noise"]],
     }
+    in_the_plane = {
+        "shape": shape,
+        "agreement": agreement,
+        "silhouette": silhouette,
+        "is_raw": table["view"] == "raw",
+        **table[["needless_borders", "expected_precision", "near_best_one_shape", "root_noise", "follows_a_category"]],
+    }
+    flatness = np.interp(np.log(n_variables), np.log([_PLANE, _TABLE]), [1, 0])
+    parts = [pd.DataFrame(signs, table.index).astype(float) for signs in (in_tables, in_the_plane)]
+    return pd.concat([parts[0] * (1 - flatness), parts[1].add_prefix("plane_") * flatness], axis=1)
 
 
-def finds_structure(signs: Mapping[str, float], has_gap: bool) -> bool:
-    return has_gap or bool(sum(weight * signs[name] for name, weight in shipped_weights()["structure"].items()) > 0)
+def agreement_of(evidence: Evidence) -> Floats:
+    """For each other pair of view and method, how near its nearest trial comes; and the mean of those."""
+    families = evidence.table.groupby(["view", "method"]).ngroup().to_numpy()
+    voting = np.unique(families[evidence.voters])
+    nearest = np.column_stack([evidence.agreements[:, families[evidence.voters] == it].max(axis=1) for it in voting])
+    is_other = families[:, None] != voting
+    return (nearest * is_other).sum(axis=1) / np.maximum(is_other.sum(axis=1), 1)
+
+
+def shape_merit(table: pd.DataFrame, weights: Weights) -> pd.Series:
+    """What the density of its own view says of each trial, as a shortfall from the best. A large one counts less."""
+    merit = table[list(weights)] @ pd.Series(weights)
+    return -np.log1p(merit.max() - merit)
+
+
+def _standardised(values: Floats | pd.Series) -> Floats:
+    array = np.asarray(values, float)
+    return (array - array.mean()) / max(array.std(), 0.02)

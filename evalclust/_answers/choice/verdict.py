@@ -1,80 +1,100 @@
-"""Which trial to recommend, why, and which others deserve a look."""
+"""Which trial leads, which to recommend, and which others deserve a look."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from math import ceil, inf, isnan, nan
 
-import pandas as pd
-
-from evalclust._answers.choice.evidence import gather, survey
-from evalclust._answers.choice.gaps import has_clear_gap
-from evalclust._answers.choice.landscape import Landscape
-from evalclust._answers.choice.ranker import finds_structure, merit_by_ground, shipped_weights, signs_of_structure
+from evalclust._answers.choice.evidence import Candidate, Evidence, Examiner
+from evalclust._answers.choice.ranker import rank
+from evalclust._answers.choice.reasons import ALIKE, NO_STRUCTURE, reasons_for
+from evalclust._answers.choice.structure import has_structure
 from evalclust._answers.ranking import ranked
-from evalclust._options import SweepSettings
 from evalclust._store import Choice, Journal
-from evalclust._sweep import Plan, Trial, TrialResult
+from evalclust._sweep import Lead, Plan, Trial, TrialResult
 from evalclust.datasets import Dataset
-from evalclust.kernels import Ints
+from evalclust.kernels import on_one_thread
 from evalclust.metrics import evaluate
 from evalclust.registry import METRICS, MetricPlugin
 
 _RUNNERS_UP = 3
-_CONTENDERS = 30
-_ALIKE = 0.9  # The adjusted Rand index from which two clusterings tell the same story.
-_CLOSE = 1.0  # In merit, which is fitted as the log odds of being the better trial.
-
-_NO_STRUCTURE = (
-    "We found no clusters: no trial is more distinct than what can be cut from uniform or Gaussian data. "
-    "This trial is only the best of those."
-)
+_CONTENDERS = 200
+_LEADS = 4
 
 
-def choose(plan: Plan, journal: Journal) -> dict[str, Choice]:
-    """The choice on each dataset on which a trial succeeded."""
-    succeeded = [each.trial for each in plan.trials if journal.results[each.trial.id].status == "ok"]
-    return {
-        dataset.name: _choose_on(dataset, trials, journal.results, journal.labels, plan.settings)
-        for dataset in plan.datasets
-        if (trials := [trial for trial in succeeded if trial.dataset == dataset.name])
-    }
+class Judge:
+    """Rates the successful trials of each dataset, round after round."""
 
+    def __init__(self, plan: Plan, journal: Journal) -> None:
+        self._journal = journal
+        # Of several datasets, each is examined anew in each round, so that only one is in memory.
+        self._examiner = lru_cache(1)(lambda dataset: _examiner(plan, dataset, journal))
+        self._latest: dict[str, tuple[int, Evidence]] = {}
 
-def _choose_on(
-    dataset: Dataset,
-    trials: Sequence[Trial],
-    results: Mapping[str, TrialResult],
-    labels_of: Callable[[str], Ints],
-    settings: SweepSettings,
-) -> Choice:
-    """Rate the successful `trials` of one dataset. One that cannot be rated comes last."""
-    landscape = Landscape(dataset)
-    surveyed = survey(landscape, ((labels_of(trial.id), results[trial.id].scores) for trial in trials))
-    evidence = gather(surveyed, shipped_weights()["border"])
-    evidence.index = pd.Index([trials[place].id for place in evidence.index])
-    has_structure = not evidence.empty and finds_structure(
-        signs_of_structure(evidence, len(landscape.rows)), has_clear_gap(landscape)
-    )
+    @on_one_thread()
+    def leads(self, plan: Plan) -> dict[str, list[Lead]]:
+        """The best trials so far, each of another view or algorithm, for the next round to look around."""
+        leads = {}
+        for dataset, trials in self._succeeded(plan).items() if plan.may_grow else ():
+            families: dict[tuple[str, str], Trial] = {}
+            for trial in ranked(trials, self._merit(plan, dataset, trials)):
+                families.setdefault((trial.view, trial.algorithm), trial)
+            best = list(families.values())[:_LEADS]
+            leads[dataset.name] = [Lead(it.id, self._journal.results[it.id].n_clusters or 0) for it in best]
+        return leads
 
-    @cache
-    def agreement(a: str, b: str) -> float:
-        first, second = (labels_of(trial)[landscape.rows] for trial in (a, b))
-        rand = evaluate(None, first, truth=second, metrics=["adjusted_rand"], noise="cluster", truth_noise="cluster")
-        return rand["adjusted_rand"]
+    @on_one_thread()
+    def choices(self, plan: Plan) -> dict[str, Choice]:
+        """For each dataset on which a trial succeeded."""
+        return {dataset.name: self._choice(plan, dataset, trials) for dataset, trials in self._succeeded(plan).items()}
 
-    if settings.choose_by:
-        merit, reasons = _by_score(METRICS.named(settings.choose_by), trials, results)
+    def _succeeded(self, plan: Plan) -> dict[Dataset, list[Trial]]:
+        trials = [each.trial for each in plan.trials if self._journal.results[each.trial.id].status == "ok"]
+        groups = {dataset: [trial for trial in trials if trial.dataset == dataset.name] for dataset in plan.datasets}
+        return {dataset: group for dataset, group in groups.items() if group}
+
+    def _evidence(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Evidence:
+        if self._latest.get(dataset.name, (0,))[0] != len(trials):
+            methods = {each.trial.id: each.algorithm.source for each in plan.trials}
+            candidates = [
+                Candidate(it.id, it.view, methods[it.id], self._journal.results[it.id].scores) for it in trials
+            ]
+            self._latest[dataset.name] = len(trials), self._examiner(dataset).evidence(candidates)
+        return self._latest[dataset.name][1]
+
+    def _merit(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> dict[str, float]:
+        """A trial that cannot be rated comes last."""
+        if plan.settings.choose_by:
+            return _by_score(METRICS.named(plan.settings.choose_by), trials, self._journal.results)[0]
+        evidence = self._evidence(plan, dataset, trials)
+        return {trial.id: -inf for trial in trials} | ({} if evidence.table.empty else rank(evidence).merit.to_dict())
+
+    def _choice(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Choice:
+        merit, evidence = self._merit(plan, dataset, trials), self._evidence(plan, dataset, trials)
+        examiner, by_merit = self._examiner(dataset), ranked(trials, merit)
+
+        @cache
+        def agreement(a: str, b: str) -> float:
+            first, second = (self._journal.labels(trial)[examiner.rows] for trial in (a, b))
+            rand = evaluate(
+                None, first, truth=second, metrics=["adjusted_rand"], noise="cluster", truth_noise="cluster"
+            )
+            return rand["adjusted_rand"]
+
         runners_up = _runners_up(trials, merit, agreement)
-    elif evidence.empty:
-        merit, runners_up = {trial.id: -inf for trial in trials}, {}
-        reasons = ["No trial has two clusters of three rows or more, so this is only the first."]
-    else:
-        grounds = merit_by_ground(evidence)
-        # Rounded, so that the last bits of a sum do not part trials with the same labels.
-        merit = {trial.id: -inf for trial in trials} | grounds.sum(axis=1).round(6).to_dict()
-        runners_up = _runners_up(trials, merit, agreement)
-        reasons = _reasons(ranked(trials, merit), evidence, grounds, runners_up, agreement)
-    return Choice(merit, (*([] if has_structure else [_NO_STRUCTURE]), *reasons), has_structure, runners_up)
+        if plan.settings.choose_by:
+            reasons = _by_score(METRICS.named(plan.settings.choose_by), trials, self._journal.results)[1]
+        elif evidence.table.empty:
+            reasons = ["No trial has two clusters of three rows or more, so this is only the first."]
+        else:
+            reasons = reasons_for(by_merit, merit, evidence, runners_up, agreement)
+        judged = next((trial for trial in by_merit if trial.id in evidence.table.index), None)
+        is_structured = judged is not None and has_structure(examiner, evidence, judged.view)
+        return Choice(merit, (*([] if is_structured else [NO_STRUCTURE]), *reasons), is_structured, runners_up)
+
+
+def _examiner(plan: Plan, dataset: Dataset, journal: Journal) -> Examiner:
+    views = {view: source for (name, view), source in plan.sources.items() if name == dataset.name}
+    return Examiner(dataset, views, journal.labels)
 
 
 def _by_score(
@@ -101,39 +121,7 @@ def _runners_up(
     for trial in others:
         if len(found) == _RUNNERS_UP or merit[trial.id] == -inf:
             break
-        if places[trial.algorithm] and all(agreement(listed, trial.id) < _ALIKE for listed in [winner.id, *found]):
+        if places[trial.algorithm] and all(agreement(listed, trial.id) < ALIKE for listed in [winner.id, *found]):
             found[trial.id] = agreement(winner.id, trial.id)
             places[trial.algorithm] -= 1
     return found
-
-
-def _reasons(
-    by_merit: list[Trial],
-    evidence: pd.DataFrame,
-    grounds: pd.DataFrame,
-    runners_up: Mapping[str, float],
-    agreement: Callable[[str, str], float],
-) -> list[str]:
-    winner = by_merit[0]
-    own = evidence.loc[winner.id]
-    reasons = [
-        f"It ranks first of {len(by_merit):,} trials, on evidence that uses no labels."
-        if len(by_merit) > 1
-        else "It is the only successful trial.",
-        f"Borders between neighbouring clusters that look real: {own.n_real_borders:,.0f} of {own.n_borders:,.0f}.",
-        f"{own.cut_neighbours:.1%} of the points' near neighbours are in another cluster, and "
-        f"{own.root_valleys_inside**2:.0%} of the pairs within a cluster have a gap between them.",
-    ]
-    contenders = (trial for trial in by_merit[:_CONTENDERS] if trial.algorithm != winner.algorithm)
-    if allies := sorted({trial.algorithm for trial in contenders if agreement(winner.id, trial.id) >= _ALIKE}):
-        reasons.append(f"Much the same clusters come from {_listed(allies)}.")
-    if runners_up:
-        lead = (grounds.loc[winner.id] - grounds.loc[next(iter(runners_up))]).sort_values(ascending=False)
-        ahead = [str(ground) for ground in lead.index[lead >= lead.max() / 3]]
-        margin = "narrowly, so look at both" if lead.sum() < _CLOSE else "clearly"
-        reasons.append(f"It leads the best unlike clustering on {_listed(ahead)}, and wins {margin}.")
-    return reasons
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

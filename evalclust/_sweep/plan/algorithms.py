@@ -3,18 +3,24 @@
 import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from evalclust._options import SweepSettings
+from evalclust._sweep.plan.identity import fingerprint
 from evalclust.algorithms import Clusterer, algorithm_plugin
+from evalclust.datasets import BY_DEFAULT
 from evalclust.errors import InputError, unknown_name
 from evalclust.registry import ALGORITHMS, AlgorithmPlugin, Kind
 
 Values: TypeAlias = Mapping[str, Sequence[Any]]
 
+_PREPARING = ("scale", "pca", "metric", "coordinates", "categorical", "precomputed")
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class AlgorithmGrid:
     """A plugin and the parameter values that the user gave for it.
 
@@ -36,6 +42,14 @@ class AlgorithmGrid:
     defaults: bool = True
     may_have_own_metric: bool = False
 
+    @property
+    def is_on_default_grid(self) -> bool:
+        return self.defaults and not any(self.given)
+
+    @cached_property
+    def code(self) -> str:
+        return fingerprint(self.plugin.target, self.plugin.kind, self.plugin.version)
+
 
 def resolve_algorithms(algorithms: Any) -> list[AlgorithmGrid]:
     """The `algorithms` argument of `compare`, with every name and parameter checked."""
@@ -50,6 +64,15 @@ def resolve_algorithms(algorithms: Any) -> list[AlgorithmGrid]:
     if not resolved:
         raise InputError(f"There is no algorithm to compare. Choose from: {', '.join(ALGORITHMS)}.")
     return resolved
+
+
+def views_for(settings: SweepSettings, preparation: Mapping[str, Any]) -> Any:
+    """The views to sweep; or None for the data as prepared, where a setting of the user's presumes those."""
+    if settings.views is not None:
+        return settings.views
+    is_prepared = any(preparation.get(name) is not None for name in _PREPARING)
+    has_own_grid = not all(each.is_on_default_grid for each in resolve_algorithms(settings.algorithms))
+    return None if is_prepared or has_own_grid or settings.choose_by else BY_DEFAULT
 
 
 def grids_by_name(algorithms: Any) -> Any:

@@ -1,6 +1,6 @@
 """Which scores a sweep computes on each dataset."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from evalclust._options import SweepSettings
@@ -37,7 +37,7 @@ class Scoring:
         return fingerprint(code, self.noise, self.truth_noise, self.seed, self.sample_above)
 
 
-def plan_scoring(datasets: Sequence[Dataset], settings: SweepSettings) -> Scoring:
+def plan_scoring(datasets: Iterable[Dataset], settings: SweepSettings) -> Scoring:
     """The metrics that were asked for, checked, and those that the rankings need."""
     asked = [settings.metrics] if isinstance(settings.metrics, str) else settings.metrics
     plugins = {}

@@ -1,32 +1,27 @@
 """From datasets and settings to the list of trials."""
 
-import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
-from math import prod
 from typing import Any
 
-import numpy as np
 import sklearn
 
 from evalclust._options import SweepSettings
-from evalclust._sweep.plan.algorithms import AlgorithmGrid, Values, parameters_of, resolve_algorithms
+from evalclust._sweep.plan.algorithms import AlgorithmGrid, parameters_of, resolve_algorithms
+from evalclust._sweep.plan.grids import grid_of, require_within_limit
 from evalclust._sweep.plan.identity import fingerprint, library_fingerprint
 from evalclust._sweep.plan.plain import plain
 from evalclust._sweep.plan.scoring import Scoring, plan_scoring
 from evalclust._sweep.records import Trial
-from evalclust.algorithms import DataProfile, default_grid
-from evalclust.datasets import Dataset
-from evalclust.distances import Mixed
-from evalclust.errors import EvalclustWarning, InputError
-from evalclust.registry import AlgorithmPlugin
+from evalclust.algorithms import DataProfile
+from evalclust.datasets import Dataset, in_view, views_of
+from evalclust.errors import InputError
 
-_METRIC_IN_DOUBT = (
-    "The metric of the given {name} is at its default, so it runs under that of the sweep. To keep its own, "
-    "give it in a grid, as in {{'sklearn.cluster.DBSCAN': {{'metric': 'euclidean'}}}}."
-)
+# They run on every view. The others are slow, or add little to what these find, and run on the best view alone.
+_SCOUTS = ("kmeans", "ward", "spectral", "leiden", "gmm", "hdbscan", "latent_classes")
+_BLIND_TO_SCALE = ("latent_classes",)  # One view tells them all that the others would.
+_MOST_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -49,33 +44,90 @@ class PlannedTrial:
 
 @dataclass(frozen=True)
 class Plan:
-    """Every trial of a sweep, once each, by dataset, then algorithm, parameters and seed."""
+    """The trials of a sweep so far, once each: by round, dataset, view, algorithm, parameters and seed.
+
+    Attributes
+    ----------
+    sources : mapping
+        By the names of a dataset and of a view, the dataset with that view's numbers as its `X`.
+    deferred : sequence
+        The algorithms that wait to learn which of several views is the best.
+    """
 
     datasets: Sequence[Dataset]
     settings: SweepSettings
     scoring: Scoring
-    trials: Sequence[PlannedTrial]
+    sources: Mapping[tuple[str, str], Dataset]
+    deferred: Sequence[AlgorithmGrid]
+    trials: Sequence[PlannedTrial] = ()
+
+    @property
+    def may_grow(self) -> bool:
+        """Whether a further round could add a trial."""
+        is_open = any(each.algorithm.is_on_default_grid for each in self.trials) and self.settings.grid_size is None
+        waits = self.n_rounds == 1 and bool(self.deferred) and len(self.sources) > len(self.datasets)
+        return waits or (is_open and self.n_rounds < _MOST_ROUNDS)
+
+    @property
+    def n_rounds(self) -> int:
+        return max(each.trial.round for each in self.trials)
+
+    def with_trials(self, more: Iterable[PlannedTrial]) -> "Plan":
+        """A trial that is planned already keeps its place and its round."""
+        trials = {each.trial.id: each for each in self.trials}
+        for each in more:
+            trials.setdefault(each.trial.id, each)
+            require_within_limit(len(trials), self.settings)
+        return replace(self, trials=list(trials.values()))
 
 
 def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
-    """Check the settings against the data, and list the trials."""
+    """Check the settings against the data, and list the trials of the first round."""
     datasets = _distinctly_named(datasets)
-    scoring = plan_scoring(datasets, settings)
+    sources = {(each.name, view.name): in_view(each, view) for each in datasets for view in views_of(each)}
+    scoring = plan_scoring({name: source for (name, _), source in sources.items()}.values(), settings)
     algorithms = resolve_algorithms(settings.algorithms)
-    codes = [fingerprint(each.plugin.target, each.plugin.kind, each.plugin.version) for each in algorithms]
-    libraries = (library_fingerprint(), sklearn.__version__)
-    trials: dict[str, PlannedTrial] = {}
+    scouts = [each for each in algorithms if each.source in _SCOUTS or not each.is_on_default_grid]
+    if settings.views not in (None, "auto") or not scouts:
+        scouts = algorithms
+    plan = Plan(datasets, settings, scoring, sources, [each for each in algorithms if each not in scouts])
     for dataset in datasets:
-        common = fingerprint(_data_fingerprint(dataset), scoring.fingerprint(dataset), libraries)
-        profile = DataProfile(dataset.X, metric=dataset.metric, grid_size=settings.grid_size)
-        for algorithm, code in zip(algorithms, codes, strict=True):
-            grid, obstacle = _grid(algorithm, dataset, profile, settings)
-            context = fingerprint(common, code, obstacle)
-            for params in grid:
-                for trial in _trials(dataset, algorithm.plugin, params, settings, context, bool(obstacle)):
-                    trials[trial.id] = PlannedTrial(trial, algorithm, params, obstacle)
-                    _require_within_limit(len(trials), settings)
-    return Plan(datasets, settings, scoring, list(trials.values()))
+        for view in (views := views_of(dataset)):
+            planner = ViewPlanner(plan, dataset, view.name, round=1)
+            for algorithm in scouts if len(views) > 1 else algorithms:
+                if view is views[0] or not (plan.deferred and algorithm.source in _BLIND_TO_SCALE):
+                    plan = plan.with_trials(planner.on_grid(algorithm))
+    return plan
+
+
+class ViewPlanner:
+    """Makes the trials on one view of a dataset."""
+
+    def __init__(self, plan: Plan, dataset: Dataset, view: str, *, round: int) -> None:
+        self._settings, self._view, self._round = plan.settings, view, round
+        self._source = source = plan.sources[dataset.name, view]
+        data = fingerprint(source.X, source.truth, source.other_truths, source.posteriors, source.metric)
+        self._common = fingerprint(data, plan.scoring.fingerprint(source), library_fingerprint(), sklearn.__version__)
+        self.profile = DataProfile(source.X, metric=source.metric, grid_size=self._settings.grid_size)
+        self.profile._n_input_columns = dataset.X.shape[1]
+        self.profile._is_coarse = bool(dataset._views)
+
+    def on_grid(self, algorithm: AlgorithmGrid) -> Iterator[PlannedTrial]:
+        return self.with_params(algorithm, *grid_of(algorithm, self._source, self.profile, self._settings))
+
+    def with_params(
+        self, algorithm: AlgorithmGrid, grid: Iterable[Mapping[str, Any]], obstacle: str = ""
+    ) -> Iterator[PlannedTrial]:
+        plugin, dataset = algorithm.plugin, self._source.name
+        context = fingerprint(self._common, algorithm.code, obstacle, dataset, self._view, plugin.name)
+        takes_seed = not obstacle and "random_state" in parameters_of(plugin)
+        for params in grid:
+            seeded = takes_seed and "random_state" not in params
+            for seed in self._settings.seeds if seeded else [int(self._settings.seed)]:
+                identity = fingerprint(context, params, seed)[:16]
+                place = self._view, self._round
+                trial = Trial(identity, dataset, plugin.name, plugin.kind, plain(params), seed, seeded, *place)
+                yield PlannedTrial(trial, algorithm, params, obstacle)
 
 
 def _distinctly_named(datasets: Sequence[Dataset]) -> list[Dataset]:
@@ -92,93 +144,3 @@ def _distinctly_named(datasets: Sequence[Dataset]) -> list[Dataset]:
         seen[name] = 1
         named.append(dataset if name == dataset.name else replace(dataset, name=name))
     return named
-
-
-def _data_fingerprint(dataset: Dataset) -> str:
-    """A hash of all in a dataset that a result depends on."""
-    return fingerprint(dataset.X, dataset.truth, dataset.other_truths, dataset.posteriors, dataset.metric)
-
-
-def _trials(
-    dataset: Dataset,
-    plugin: AlgorithmPlugin,
-    params: Mapping[str, Any],
-    settings: SweepSettings,
-    context: str,
-    skipped: bool,
-) -> Iterator[Trial]:
-    seeded = not skipped and "random_state" in parameters_of(plugin) and "random_state" not in params
-    for seed in settings.seeds if seeded else [int(settings.seed)]:
-        identity = fingerprint(context, dataset.name, plugin.name, params, seed)[:16]
-        yield Trial(identity, dataset.name, plugin.name, plugin.kind, plain(params), seed, seeded)
-
-
-def _obstacle(plugin: AlgorithmPlugin, metric: Any) -> str:
-    """Why an algorithm cannot work under a dissimilarity. Nothing, if it can."""
-    name = "mixed" if isinstance(metric, Mixed) else metric
-    if "metric" not in parameters_of(plugin) and name in ("precomputed", "mixed", "haversine"):
-        instead = {
-            "precomputed": "a distance matrix",
-            "mixed": "a table with categorical columns",
-            "haversine": "latitudes and longitudes",
-        }
-        return f"{plugin.name} needs coordinates, and the data is {instead[name]}."
-    if name == "haversine" and getattr(plugin.target, "__module__", "").startswith("sklearn."):
-        return "scikit-learn's haversine distance takes radians, and the data is in degrees."
-    return ""
-
-
-def _grid(
-    algorithm: AlgorithmGrid, dataset: Dataset, profile: DataProfile, settings: SweepSettings
-) -> tuple[list[dict[str, Any]], str]:
-    """Each trial's parameters; or one trial without any, and the reason to skip it."""
-    if obstacle := _obstacle(algorithm.plugin, dataset.metric):
-        return [{}], obstacle
-    if algorithm.may_have_own_metric and dataset.metric != "euclidean":
-        warnings.warn(_METRIC_IN_DOUBT.format(name=algorithm.plugin.name), EvalclustWarning, stacklevel=2)
-    grid = []
-    for given, seen_as in _by_metric(algorithm, dataset, profile):
-        try:
-            defaults = default_grid(algorithm.plugin, seen_as) if algorithm.defaults else [{}]
-        except Exception as error:
-            return [{}], f"Its default grid cannot be made for this dataset: {error}"
-        grid += _override(defaults, given, settings)
-    return (grid, "") if grid else ([{}], "No value of its default grid suits this dataset.")
-
-
-def _by_metric(
-    algorithm: AlgorithmGrid, dataset: Dataset, profile: DataProfile
-) -> Iterator[tuple[Values, DataProfile]]:
-    """Each given grid with the profile for its defaults: a radius must be in the units of the trial's own metric."""
-    for given in algorithm.given:
-        if algorithm.defaults and "metric" in given and "eps" in parameters_of(algorithm.plugin).keys() - given:
-            for metric in given["metric"]:
-                yield {**given, "metric": [metric]}, DataProfile(dataset.X, metric, profile.grid_size)
-        else:
-            yield given, profile
-
-
-def _override(defaults: list[dict[str, Any]], given: Values, settings: SweepSettings) -> list[dict[str, Any]]:
-    """The default grid with the given parameters' values in place of its own."""
-    if not given:
-        return defaults
-    blanked = (params | dict.fromkeys(given) for params in defaults)  # Each parameter keeps its place.
-    rest = list({fingerprint(params): params for params in blanked}.values()) or [{}]
-    _require_within_limit(len(rest) * prod(map(len, given.values())), settings)
-    return [
-        kept | {name: _native(value) for name, value in zip(given, values, strict=True)}
-        for kept in rest
-        for values in product(*given.values())
-    ]
-
-
-def _native(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _require_within_limit(n_trials: int, settings: SweepSettings) -> None:
-    if n_trials > settings.max_trials:
-        raise InputError(
-            f"This sweep has at least {n_trials:,} trials, and the limit is {settings.max_trials:,}. "
-            "Narrow the grids, or raise max_trials."
-        )

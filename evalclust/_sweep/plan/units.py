@@ -31,7 +31,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Unit:
-    """Trials of one algorithm on one dataset, which one worker runs in order.
+    """Trials of one algorithm on one view of a dataset, which one worker runs in order.
 
     Attributes
     ----------
@@ -41,7 +41,7 @@ class Unit:
         Whether several trials may be scored together.
     """
 
-    dataset: str
+    source: tuple[str, str]
     recipe: bytes
     tasks: tuple[Task, ...]
     batched: bool = True
@@ -66,10 +66,10 @@ class JobSettings:
 
 @dataclass(frozen=True)
 class Job:
-    """All that workers need besides their units. `datasets` holds each one pickled."""
+    """All that workers need besides their units. `sources` holds each view of a dataset pickled."""
 
     orders: JobSettings
-    datasets: Mapping[str, bytes]
+    sources: Mapping[tuple[str, str], bytes]
     id: str = field(default_factory=lambda: uuid4().hex)
 
 
@@ -90,11 +90,14 @@ class Step:
 
 
 def make_job(
-    datasets: Iterable[Dataset], scoring: Scoring | None, membership_limit: float, trial_timeout: float | None
+    sources: Mapping[tuple[str, str], Dataset],
+    scoring: Scoring | None,
+    membership_limit: float,
+    trial_timeout: float | None,
 ) -> Job:
     """Pickle the data and the scores once, for all workers."""
     orders = JobSettings(ship(scoring, "A metric") if scoring else None, membership_limit, trial_timeout)
-    return Job(orders, {dataset.name: ship(dataset, f"The dataset {dataset.name}") for dataset in datasets})
+    return Job(orders, {key: ship(dataset, f"The dataset {dataset.name}") for key, dataset in sources.items()})
 
 
 def make_units(trials: Sequence[PlannedTrial], n_workers: int) -> list[Unit]:
@@ -106,7 +109,7 @@ def make_units(trials: Sequence[PlannedTrial], n_workers: int) -> list[Unit]:
     fair_share = ceil(len(trials) / n_workers)
     size = ceil(fair_share / _UNITS_PER_WORKER) if n_workers > 1 else fair_share
     units = []
-    for of_dataset in _grouped(trials, lambda each: each.trial.dataset):
+    for of_dataset in _grouped(trials, lambda each: each.trial.source):
         bundles = [
             bundle
             for of_algorithm in _grouped(of_dataset, lambda each: id(each.algorithm))
@@ -149,4 +152,4 @@ def _unit(trials: list[PlannedTrial]) -> Unit:
     params = {each.trial.id: each.params for each in trials}
     tasks = (Task(each.trial.id, each.trial.seed, plugin.kind == "soft", _structure(each)) for each in trials)
     recipe = ship((plugin.target, params), f"The algorithm {plugin.name}")
-    return Unit(trials[0].trial.dataset, recipe, tuple(tasks))
+    return Unit(trials[0].trial.source, recipe, tuple(tasks))

@@ -1,6 +1,6 @@
 """Hand trials to the executor that the settings name."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -26,7 +26,7 @@ class Dispatcher:
     def run(
         self,
         trials: Sequence[PlannedTrial],
-        datasets: Sequence[Dataset],
+        sources: Mapping[tuple[str, str], Dataset],
         scoring: Scoring | None = None,
         membership_limit: float = 0,
     ) -> Generator[Outcome, None, None]:
@@ -35,8 +35,7 @@ class Dispatcher:
             if each.obstacle:
                 yield Outcome(each.trial.id, TrialResult("skipped", each.obstacle))
         if runnable := [each for each in trials if not each.obstacle]:
-            names = {each.trial.dataset for each in runnable}
-            needed = [dataset for dataset in datasets if dataset.name in names]
+            needed = {each.trial.source: sources[each.trial.source] for each in runnable}
             job = make_job(needed, scoring, membership_limit, self._trial_timeout)
             yield from self._executor(job, partial(make_units, runnable))
 

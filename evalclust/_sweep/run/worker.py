@@ -34,7 +34,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: WorkerProcess | None = None
-        self._holds: tuple[str, str] | None = None
+        self._holds: tuple[str, tuple[str, str]] | None = None
 
     def run(
         self, job: Job, unit: Unit, cancelled: Callable[[], bool], claim: Callable[[str], bool] = lambda _: True
@@ -76,9 +76,9 @@ class Worker:
         self, job: Job, unit: Unit, cancelled: Callable[[], bool], claim: Callable[[str], bool]
     ) -> Iterator[Outcome]:
         process = self._process = self._process or WorkerProcess()
-        if self._holds != (job.id, unit.dataset):
-            process.send(Setup(job.orders, job.datasets[unit.dataset]))
-            self._holds = (job.id, unit.dataset)
+        if self._holds != (job.id, unit.source):
+            process.send(Setup(job.orders, job.sources[unit.source]))
+            self._holds = (job.id, unit.source)
         process.send(unit)
         step, deadline, limit = Step("starting", ()), inf, job.orders.trial_timeout
         while not cancelled():

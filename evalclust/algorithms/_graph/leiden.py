@@ -8,13 +8,19 @@ from graspologic_native import leiden_csr
 from evalclust.algorithms._base import Cache
 from evalclust.algorithms._graph.neighbours import GraphClusterer, NeighbourGraph
 from evalclust.algorithms._parameters import as_generator, require_number
+from evalclust.algorithms._profile import DataProfile
 from evalclust.kernels import Ints
-from evalclust.registry import register_algorithm
+from evalclust.registry import Grid, register_algorithm
 
-_GRID = {"resolution": [0.03, 0.07, 0.15, 0.3, 0.6, 1.0, 2.0, 4.0]}
+_RESOLUTIONS = [0.03, 0.07, 0.15, 0.3, 0.6, 1, 2, 4]
 
 
-@register_algorithm("leiden", kind="hard", grid=_GRID, shared=["resolution"])
+def _grid(data: DataProfile) -> Grid:
+    """The finest serve where there is room for very many clusters."""
+    return {"resolution": _RESOLUTIONS + [8, 16] * (data.cluster_counts()[-1] >= 100)}
+
+
+@register_algorithm("leiden", kind="hard", grid=_grid, shared=["resolution"])
 class Leiden(GraphClusterer):
     """Leiden: communities of neighbours, whose number follows from a resolution.
 

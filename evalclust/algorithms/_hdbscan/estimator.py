@@ -21,6 +21,7 @@ from evalclust.errors import InputError
 from evalclust.kernels import Floats, Ints, Ints32
 from evalclust.registry import Grid, register_algorithm
 
+_FEW_COLUMNS = 5  # Among more, density seldom decides.
 _SOFT_METHODS = ("combined", "distance", "outlier", "calibrated")
 # The parameters that act after the spanning tree.
 _RECUTTABLE = (
@@ -37,7 +38,10 @@ _RECUTTABLE = (
 def _grid(data: DataProfile) -> Grid:
     """Few neighbours follow thin shapes, and many see through noise."""
     neighbours = [count for count in (2, 6, 18) if count == 2 or 5 * count <= data.n_samples]
-    sizes = data.cluster_sizes(-(-data.grid_size // len(neighbours)))
+    n_sizes = -(-data.grid_size // len(neighbours))
+    if data._is_coarse and data.n_features > _FEW_COLUMNS:
+        neighbours, n_sizes = neighbours[:2][-1:], min(n_sizes, 5)
+    sizes = data.cluster_sizes(n_sizes)
     return {"min_cluster_size": sizes, "min_samples": neighbours, "soft_method": ["calibrated"]}
 
 

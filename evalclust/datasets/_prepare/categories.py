@@ -46,13 +46,20 @@ def takes_any_categories(categorical: object) -> bool:
 
 
 def with_indicators(
-    dataset: Dataset, codes: Mapping[str, NDArray[np.float64]], levels: Mapping[str, tuple[str, ...]]
+    dataset: Dataset,
+    codes: Mapping[str, NDArray[np.float64]],
+    levels: Mapping[str, tuple[str, ...]],
+    *,
+    for_views: bool,
 ) -> Dataset:
     names = [f"{column}={level}" for column in codes for level in levels[column]]
     require_memory(2 * 8 * len(dataset.X) * len(names), f"A column for each of {len(names):,} categories")
-    # Two indicators differ at a mismatch, which should add 1 to the squared distance.
-    blocks = [(codes[column][:, None] == np.arange(len(levels[column]))) * np.sqrt(0.5) for column in codes]
-    note = f"{listing(list(codes))} became a column for each category; a mismatch is a distance of 1."
+    # Two indicators differ at a mismatch, which should add 1 to the squared distance. Views weigh them themselves.
+    indicator = 1.0 if for_views else 0.5**0.5
+    blocks = [(codes[column][:, None] == np.arange(len(levels[column]))) * indicator for column in codes]
+    note = f"{listing(list(codes))} became a column for each category"
+    note += "." if for_views else "; a mismatch is a distance of 1."
+    dataset = replace(dataset, _recipe=dataset._recipe and replace(dataset._recipe, indicator=indicator))
     return noted(dataset, note, np.hstack([dataset.X, *blocks]), *dataset.feature_names, *names)
 
 

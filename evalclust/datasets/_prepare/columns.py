@@ -52,15 +52,20 @@ def select_columns(
     categorical: Collection[str],
     *,
     any_categories: bool,
+    by_default: bool,
     judge: bool,
 ) -> ColumnSelection:
-    """Choose among `names`, or if not `judge`, insist on them all."""
+    """Choose among `names`, or if not `judge`, insist on them all.
+
+    Words are used if `any_categories`. If only `by_default`, a column that is named like a label is not.
+    """
     numeric, categories, left_out = {}, [], defaultdict(list)
     for name in names:
         reason = _against_text(table.columns[name], name) if name not in numbers else None
         if reason is None and judge:
             reason = _against_numbers(numbers[name].values, name, table)
-        if name in categorical or (any_categories and name not in numbers and (reason == CATEGORIES or not judge)):
+        takes_words = any_categories or (by_default and not (judge and _is_named_like_a_label(name)))
+        if name in categorical or (takes_words and name not in numbers and (reason == CATEGORIES or not judge)):
             categories.append(name)
         elif reason is None:
             numeric[name] = numbers[name].values
@@ -80,6 +85,10 @@ def select_columns(
     notes.insert(0, f"Clustered on {counted(len(used), 'column')}: {listing(used)}.")
     notes += [note for name in numeric for note in _doubts(numbers[name], name, table, judge)]
     return ColumnSelection(numeric, categories, notes + (_possible_labels(numeric) if judge else []))
+
+
+def _is_named_like_a_label(name: str) -> bool:
+    return " ".join(words_of(name)) in _LABEL_WORDS or (words_of(name) or [""])[-1] in _LABEL_WORDS - {"class"}
 
 
 def _against_numbers(values: NDArray[np.float64], name: str, table: Table) -> str | None:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from evalclust._options import Preparation, check_options, option_names, pick, takes_options
-from evalclust.datasets._dataset import MISSING_LABEL, Dataset
+from evalclust._options import Preparation, PreparationForViews, check_options, option_names, pick, takes_options
+from evalclust.datasets._dataset import MISSING_LABEL, Dataset, n_rows_of
 from evalclust.datasets._prepare.matrix import checked_matrix
 from evalclust.datasets._prepare.steps import matrix_dataset, prepare, with_automatic_choices, with_truth
 from evalclust.datasets._read.table import Table, as_column
@@ -45,10 +45,16 @@ def as_dataset(X: Any, truth: Any = None, **options: Any) -> Dataset:
     >>> dataset.feature_names, dataset.class_names
     (('mass', 'span'), ('a', 'b'))
     """
+    return converted(X, truth, options, Preparation)
+
+
+def converted(X: Any, truth: Any, options: Mapping[str, Any], manner: type[Preparation]) -> Dataset:
     check_options(options, option_names(Preparation))
     if isinstance(truth, str):
         options, truth = {**options, "label": truth}, None
-    preparation = pick(Preparation, options)
+    preparation = pick(manner, options)
+    if sparse.issparse(X) and manner is PreparationForViews and set(options) <= {"metric"}:
+        X = Dataset(X, metric=preparation.metric or "euclidean")
     if isinstance(X, Dataset):
         return _from_dataset(X if truth is None else _relabelled(X, truth), preparation)
     if isinstance(X, pd.DataFrame | Mapping) or hasattr(X, "to_pandas"):
@@ -81,6 +87,17 @@ def _as_array(X: Any) -> np.ndarray:
     if array.dtype.kind == "c":
         raise InputError("X holds complex numbers. Give their real and imaginary parts a column each.")
     return array
+
+
+def _checked_sparse(X: Any) -> sparse.csr_array:
+    if X.ndim != 2 or 0 in X.shape or X.dtype.kind not in "biuf":
+        raise InputError(f"A sparse X needs rows and columns of real numbers, not {X.dtype} of shape {X.shape}.")
+    matrix = sparse.csr_array(X, dtype=np.float64, copy=True)
+    matrix.sum_duplicates()
+    for place in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
+        row = np.searchsorted(matrix.indptr, place, side="right") - 1
+        raise InputError(f"X holds {matrix.data[place]} in row {row}, column {matrix.indices[place]}. Replace it.")
+    return matrix
 
 
 def _from_array(array: np.ndarray, options: Preparation) -> Dataset:
@@ -129,6 +146,8 @@ def _from_dataset(source: Dataset, options: Preparation) -> Dataset:
     _check_lengths(source)
     if options.metric == source.metric or (options.metric == "mixed" and isinstance(source.metric, Mixed)):
         options = replace(options, metric=None, precomputed=None)
+    if sparse.issparse(source.X) and isinstance(options, PreparationForViews) and options == PreparationForViews():
+        return replace(source, X=_checked_sparse(source.X))
     if source.raw:
         options = with_automatic_choices(replace(options, metric=options.metric or source.metric))
     array = _as_array(source.X)
@@ -167,7 +186,8 @@ def _carried_over(source: Dataset, result: Dataset, options: Preparation) -> Dat
         name=source.name,
         lat_lon=result.lat_lon if source.lat_lon is None else kept(source.lat_lon),
         source_rows=result.source_rows if source.source_rows is None else kept(source.source_rows),
-        n_source_rows=source.n_source_rows or len(source.X),
+        n_source_rows=source.n_source_rows or n_rows_of(source),
+        _recipe=result._recipe and replace(result._recipe, earlier=source._recipe),
         notes=(*source.notes, *result.notes[same_columns:]),  # The first note lists the columns.
     )
 
@@ -175,9 +195,9 @@ def _carried_over(source: Dataset, result: Dataset, options: Preparation) -> Dat
 def _check_lengths(dataset: Dataset) -> None:
     """A plugin may have built it by hand."""
     for field in ("truth", "posteriors", "lat_lon", "source_rows"):
-        if (values := getattr(dataset, field)) is not None and len(values) != len(dataset.X):
+        if (values := getattr(dataset, field)) is not None and len(values) != n_rows_of(dataset):
             raise InputError(
-                f"Dataset {dataset.name!r} has {len(dataset.X):,} rows in X but {len(values):,} in {field}."
+                f"Dataset {dataset.name!r} has {n_rows_of(dataset):,} rows in X but {len(values):,} in {field}."
             )
     if dataset.feature_names and np.shape(dataset.X)[1:] != (len(dataset.feature_names),):
         raise InputError(f"Dataset {dataset.name!r} needs one of its feature_names for each column of X.")
@@ -185,7 +205,7 @@ def _check_lengths(dataset: Dataset) -> None:
 
 def _relabelled(dataset: Dataset, truth: Any) -> Dataset:
     """The labels may be for the rows of `X`, or for those of the input that it came from."""
-    if np.shape(truth)[:1] != (len(dataset.X),):
+    if np.shape(truth)[:1] != (n_rows_of(dataset),):
         return _with_given_truth(dataset, truth)
     labelled = _with_given_truth(replace(dataset, source_rows=None, n_source_rows=None), truth)
     return replace(labelled, source_rows=dataset.source_rows, n_source_rows=dataset.n_source_rows)
@@ -194,7 +214,7 @@ def _relabelled(dataset: Dataset, truth: Any) -> Dataset:
 def _with_given_truth(dataset: Dataset, truth: Any) -> Dataset:
     values = np.asarray(truth, dtype=None if hasattr(truth, "dtype") else object)
     values = values[:, 0] if values.ndim == 2 and values.shape[1] == 1 else values
-    n_rows = dataset.n_source_rows or len(dataset.X)
+    n_rows = dataset.n_source_rows or n_rows_of(dataset)
     if values.shape != (n_rows,):
         raise InputError(f"truth has shape {values.shape}, but X has {n_rows:,} rows.")
     labels = pd.Series(values).infer_objects()

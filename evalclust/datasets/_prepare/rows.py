@@ -1,11 +1,12 @@
 """Rows with missing or infinite values."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evalclust._wording import counted, listing
+from evalclust.datasets._read.layout import as_texts
 from evalclust.datasets._read.table import Table
 from evalclust.errors import InputError
 
@@ -13,9 +14,12 @@ Columns = Mapping[str, NDArray[np.float64]]
 
 
 def complete_rows(
-    columns: Columns, categorical: Collection[str], table: Table, missing: str | None
+    columns: Columns, fills: Mapping[str, float], table: Table, missing: str | None
 ) -> tuple[Columns, NDArray[np.int64], list[str]]:
-    """The columns without NaN, the rows of the table that they keep, and notes."""
+    """The columns without NaN, the rows of the table that they keep, and notes.
+
+    `missing` is the user's option, or "keep": to impute, and to drop only a file's empty lines.
+    """
     for name, values in columns.items():
         if (infinite := np.isinf(values)).any():
             raise InputError(
@@ -34,6 +38,8 @@ def complete_rows(
         )
     # A row with no value at all gives nothing to impute from.
     keep = n_gaps < len(columns) if missing == "impute" else n_gaps == 0
+    if missing == "keep":
+        keep = (n_gaps < len(columns)) | ~_empty_lines(table, n_gaps == len(columns))
     if not keep.any() or any(absent.all() for absent in gaps.values()):
         raise InputError(
             f"Every row has a missing value: {where}. Leave those columns out with dataset.ignore, "
@@ -45,13 +51,15 @@ def complete_rows(
         remedy = "; dataset.missing=impute keeps them" if np.any(n_gaps[~keep] < len(columns)) else ""
         notes.append(f"Left out {np.sum(~keep):,} of {len(keep):,} rows for missing values in {where}{remedy}.")
     if filled := [name for name in gaps if gaps[name][keep].any()]:
-        kept |= {name: _imputed(kept[name], name in categorical) for name in filled}
+        kept |= {name: np.where(np.isnan(kept[name]), fills[name], kept[name]) for name in filled}
         count = counted(int(n_gaps[keep].sum()), "missing value")
         notes.append(f"Imputed {count} in {listing(filled)}, by the median or the commonest category.")
     return kept, np.flatnonzero(keep), notes
 
 
-def _imputed(values: NDArray[np.float64], categorical: bool) -> NDArray[np.float64]:
-    known = values[~np.isnan(values)]
-    typical = np.bincount(known.astype(int)).argmax() if categorical else np.median(known)
-    return np.where(np.isnan(values), typical, values)
+def _empty_lines(table: Table, suspects: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which of the `suspects` are no records: a file's blank lines, and the totals that were emptied."""
+    empty = suspects & table.from_file
+    for column in table.columns.values() if empty.any() else ():
+        empty[empty] = [not cell for cell in as_texts(column.filter(empty))]
+    return empty

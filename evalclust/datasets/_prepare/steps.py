@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evalclust._options import Preparation
+from evalclust._options import Preparation, PreparationForViews
 from evalclust.datasets._dataset import Dataset
 from evalclust.datasets._prepare.categories import (
     mixed_metric,
@@ -18,6 +18,7 @@ from evalclust.datasets._prepare.categories import (
 )
 from evalclust.datasets._prepare.columns import select_columns
 from evalclust.datasets._prepare.geography import find_lat_lon
+from evalclust.datasets._prepare.inputs import described_columns, order_notes
 from evalclust.datasets._prepare.labels import encode_labels
 from evalclust.datasets._prepare.matrix import NoDistancesError, checked_matrix, numeric_block
 from evalclust.datasets._prepare.rows import complete_rows
@@ -31,6 +32,7 @@ from evalclust.datasets._prepare.transform import (
 )
 from evalclust.datasets._read.numbers import Numbers, read_numbers
 from evalclust.datasets._read.table import Table
+from evalclust.datasets._recipe import Recipe
 from evalclust.distances import Minkowski
 from evalclust.errors import InputError
 
@@ -42,7 +44,8 @@ def with_automatic_choices(options: Preparation) -> Preparation:
     """What a table gets where its owner chose no coordinates or scaling."""
     if options.metric not in _METRICS_TO_SCALE_FOR and not isinstance(options.metric, Minkowski):
         return options
-    return replace(options, coordinates=options.coordinates or "auto", scale=options.scale or "auto")
+    scale = options.scale or (None if isinstance(options, PreparationForViews) else "auto")
+    return replace(options, coordinates=options.coordinates or "auto", scale=scale)
 
 
 def prepare(table: Table, options: Preparation, *, judge: bool = True) -> Dataset:
@@ -107,39 +110,43 @@ def _candidates(table: Table, options: Preparation, label: str | None) -> list[s
 def _points(
     table: Table, names: list[str], numbers: Mapping[str, Numbers], options: Preparation, judge: bool
 ) -> Dataset:
-    mixed = mixed_metric(options)
+    mixed, for_views = mixed_metric(options), isinstance(options, PreparationForViews)
+    named = named_categories(table, options)
     selection = select_columns(
         table,
         names,
         numbers,
-        named_categories(table, options),
+        named,
         any_categories=mixed is not None or takes_any_categories(options.categorical),
+        by_default=for_views and options.categorical is None,
         judge=judge and options.columns is None,
     )
-    classes = {name: encode_labels(table.columns[name].to_pandas(), noise=False) for name in selection.categorical}
-    codes = {name: np.where(found.codes < 0, np.nan, found.codes) for name, found in classes.items()}
-    columns, rows, notes = complete_rows(selection.numeric | codes, codes, table, options.missing)
+    described, values = described_columns(table, selection, keep_order=for_views and mixed is None, unordered=named)
+    missing = options.missing or ("keep" if for_views else None)
+    categories = [column for column in described if column.kind == "category"]
+    columns, rows, notes = complete_rows(values, {it.name: it.fill for it in described}, table, missing)
+    numeric = [column.name for column in described if column.kind != "category"]
     dataset = Dataset(
-        np.column_stack([np.empty((len(rows), 0)), *(columns[name] for name in selection.numeric)]),
-        feature_names=tuple(selection.numeric),
+        np.column_stack([np.empty((len(rows), 0)), *(columns[name] for name in numeric)]),
+        feature_names=tuple(numeric),
         metric=options.metric or "euclidean",
         source_rows=None if len(rows) == len(table) else rows,
         n_source_rows=len(table),
-        notes=(*selection.notes, *notes),
+        notes=(*selection.notes, *order_notes(described), *notes),
+        _recipe=Recipe(described),
     )
-    if selection.numeric:
+    if numeric:
         # A mismatch of categories costs 1, so the numbers beside them need a common scale.
-        scale = "standard" if codes and options.scale == "auto" else options.scale
+        scale = "standard" if categories and options.scale == "auto" else options.scale
         dataset = rescale(change_coordinates(_located(dataset), options.coordinates or "none"), scale or "none")
-
-    codes = {name: columns[name] for name in codes}
-    levels = {name: found.names for name, found in classes.items()}
+    codes = {column.name: columns[column.name] for column in categories}
+    levels = {column.name: column.levels for column in categories}
     if mixed is not None:
         if options.pca:
             raise InputError("dataset.pca cannot be combined with the mixed dissimilarity.")
         return with_codes(dataset, codes, levels, table, options, mixed)
     if codes:
-        dataset = with_indicators(dataset, codes, levels)
+        dataset = with_indicators(dataset, codes, levels, for_views=for_views)
     return principal_components(dataset, options.pca) if options.pca else dataset
 
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from evalclust._wording import counted
 from evalclust.datasets._dataset import Dataset
 from evalclust.datasets._prepare.geography import find_lat_lon
-from evalclust.distances import to_cartesian
+from evalclust.datasets._steps import Transform
 from evalclust.errors import InputError
 
-_PLACE = ("x_km", "y_km", "z_km")
+PLACE = ("x_km", "y_km", "z_km")
 # Up to this ratio of spreads the columns are left alone, which bounds the harm that a wrong unit can do.
 _SPREAD_RATIO = 3
 _SCALINGS = {
@@ -31,6 +31,12 @@ def noted(dataset: Dataset, note: str, X: NDArray[np.float64] | None = None, *na
     )
 
 
+def _after(step: Transform, dataset: Dataset, note: str, *names: str) -> Dataset:
+    """Take a step on the numbers, and add it to the recipe."""
+    recipe = dataset._recipe and replace(dataset._recipe, number_steps=(*dataset._recipe.number_steps, step))
+    return noted(replace(dataset, _recipe=recipe), note, step(dataset.X), *names)
+
+
 def change_coordinates(dataset: Dataset, coordinates: str) -> Dataset:
     names, width = dataset.feature_names, dataset.X.shape[1]
     pair = find_lat_lon(names)
@@ -39,21 +45,19 @@ def change_coordinates(dataset: Dataset, coordinates: str) -> Dataset:
     if coordinates == "polar":
         if width != 2:
             raise InputError(f"Polar coordinates need two columns, not {width}. Name them in dataset.columns.")
-        x, y = (dataset.X - dataset.X.mean(axis=0)).T
-        polar = np.column_stack([np.hypot(x, y), np.arctan2(y, x)])
-        return noted(dataset, "Changed to polar coordinates about the mean.", polar, "radius", "angle")
+        polar = Transform("polar", {"mean": dataset.X.mean(axis=0)})
+        return _after(polar, dataset, "Changed to polar coordinates about the mean.", "radius", "angle")
     if pair or width == 2:
         return _onto_the_globe(dataset, pair or (names[0], names[1]))
-    if names == _PLACE:
+    if names == PLACE:
         return dataset
     if width != 3:
         raise InputError(
             "Spherical coordinates need latitude and longitude, or three columns x, y, z. Name them in dataset.columns."
         )
-    x, y, z = (dataset.X - dataset.X.mean(axis=0)).T
-    spherical = np.column_stack([np.sqrt(x * x + y * y + z * z), np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)])
+    spherical = Transform("spherical", {"mean": dataset.X.mean(axis=0)})
     note = "Changed to spherical coordinates about the mean."
-    return noted(dataset, note, spherical, "radius", "inclination", "azimuth")
+    return _after(spherical, dataset, note, "radius", "inclination", "azimuth")
 
 
 def lat_lon_of(dataset: Dataset, pair: tuple[str, str]) -> NDArray[np.float64]:
@@ -78,9 +82,9 @@ def _onto_the_globe(dataset: Dataset, pair: tuple[str, str]) -> Dataset:
     note = f"{pair[0]} and {pair[1]} became x, y, z in km on the globe."
     if others:
         note += " To cluster by place alone, name only them in dataset.columns."
-    X = np.hstack([to_cartesian(lat_lon), dataset.X[:, others]])
+    globe = Transform("globe", {"lat_lon": np.array([dataset.feature_names.index(name) for name in pair])})
     names = [dataset.feature_names[j] for j in others]
-    return noted(replace(dataset, lat_lon=lat_lon), note, X, *_PLACE, *names)
+    return _after(globe, replace(dataset, lat_lon=lat_lon), note, *PLACE, *names)
 
 
 def rescale(dataset: Dataset, scale: str) -> Dataset:
@@ -93,16 +97,17 @@ def rescale(dataset: Dataset, scale: str) -> Dataset:
             return noted(dataset, f"Not scaled{why}.")
         scale = "standard"
     centre, spread = _centre_and_spread(dataset.X, scale)
-    if dataset.feature_names[:3] == _PLACE:
+    if dataset.feature_names[:3] == PLACE:
         # One factor keeps the globe round, and gives the place the weight of the two columns it came from.
         spread[:3] = np.sqrt(np.sum(spread[:3] ** 2) / 2)
-    return noted(dataset, f"{_SCALINGS[scale]}{why}.", (dataset.X - centre) / np.where(spread > 0, spread, 1))
+    step = Transform("scale", {"centre": centre, "spread": np.where(spread > 0, spread, 1)})
+    return _after(step, dataset, f"{_SCALINGS[scale]}{why}.")
 
 
 def _judge_spreads(dataset: Dataset) -> tuple[bool, str]:
     """Whether to standardise, and the end of a sentence that says why."""
     names = dataset.feature_names
-    if names[:3] == _PLACE:
+    if names[:3] == PLACE:
         return (True, ", as the place is in km and the rest is not") if names[3:] else (False, ": distances are km")
     units = sorted({unit[1] for name in names if (unit := re.search(r"[(\[](.+)[)\]]$", name))})
     if len(units) > 1:
@@ -139,4 +144,6 @@ def principal_components(dataset: Dataset, keep: float) -> Dataset:
     X = pca.fit_transform(dataset.X)
     share = pca.explained_variance_ratio_.sum()
     note = f"Kept {counted(X.shape[1], 'principal component')}, with {share:.0%} of the variance."
+    step = Transform("project", {"mean": pca.mean_, "axes": pca.components_})
+    dataset = replace(dataset, _recipe=dataset._recipe and replace(dataset._recipe, last_steps=(step,)))
     return noted(dataset, note, X, *(f"pc{j + 1}" for j in range(X.shape[1])))

@@ -1,5 +1,6 @@
 """Users' files."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -48,7 +49,7 @@ def read_table(path: str | PathLike[str], label: str | int | None = None, **opti
            [1.4, 3.3],
            [5.1, 8.2]])
     """
-    dataset = _read(path, {**options, "label": label}, automatic=False)
+    dataset = read_dataset(path, {**options, "label": label}, Preparation, automatic=False)
     transformed = any(options.get(name) is not None for name in ("coordinates", "scale", "pca", "categorical"))
     return replace(dataset, raw=not transformed and dataset.metric == "euclidean")
 
@@ -56,12 +57,14 @@ def read_table(path: str | PathLike[str], label: str | int | None = None, **opti
 @register_dataset("table")
 def table(path: str | PathLike[str], **options: Any) -> Dataset:
     """Your own file: CSV, TSV, text, xlsx, Parquet, npy or a distance matrix."""
-    return _read(path, options, automatic=True)
+    return read_dataset(path, options, Preparation, automatic=True)
 
 
-def _read(path: str | PathLike[str], options: dict[str, Any], *, automatic: bool) -> Dataset:
+def read_dataset(
+    path: str | PathLike[str], options: Mapping[str, Any], manner: type[Preparation], *, automatic: bool
+) -> Dataset:
     check_options(options, ["path", *option_names(Reading, Preparation)])
-    reading, preparation = pick(Reading, options), pick(Preparation, options)
+    reading, preparation = pick(Reading, options), pick(manner, options)
     with naming((file := as_path(path)).name):
         cells = read_file(existing_file(file), reading)
         dataset = prepare(cells, with_automatic_choices(preparation) if automatic else preparation)

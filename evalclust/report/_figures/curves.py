@@ -16,7 +16,7 @@ from evalclust.report._leaderboards import how_chosen
 from evalclust.report._palette import INK, algorithm_colour
 from evalclust.report._series import series_of
 from evalclust.report._ticks import tick_text, ticks
-from evalclust.report._trials import successes
+from evalclust.report._trials import in_best_views
 
 # What a fit minimises, by the names under which the built-in algorithms report it.
 LOSSES = ("inertia", "objective")
@@ -172,7 +172,7 @@ def _trials_with(
     comparison: Comparison, columns: list[str], algorithm: str | None, dataset: str | None
 ) -> pd.DataFrame:
     """The successful trials of an algorithm that has one of the `columns`."""
-    trials = successes(comparison, dataset)
+    trials = in_best_views(comparison, dataset)
     numbers = trials.select_dtypes("number")
     if not any(name in numbers for name in columns):
         raise unknown_name("score", columns[0], numbers.columns)

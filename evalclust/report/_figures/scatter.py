@@ -16,7 +16,7 @@ from evalclust.metrics import Clustering
 from evalclust.report._figures import globe
 from evalclust.report._figures.projection import Projection, cluster_colours, layout_of
 from evalclust.report._figures.style import SMALL, axes_for, dress, entitle, literal
-from evalclust.report._figures.subject import require_data, subject_of
+from evalclust.report._figures.subject import require_data, subject_of, to_draw
 from evalclust.report._palette import INK, NOISE, RULE
 from evalclust.report._trials import dataset_name
 
@@ -53,7 +53,7 @@ def plot_clusters(source: Any, X: Any = None, *, trial: str | None = None, ax: A
     >>> ax.figure.savefig("clusters.png")
     """
     subject = subject_of(source, X, trial)
-    layout, labels = layout_of(require_data(subject.dataset)), subject.clustering.labels
+    layout, labels = layout_of(require_data(subject.drawn_on or subject.dataset)), subject.clustering.labels
     ax = axes_for(ax)
     draw_points(ax, layout, labels, _own_memberships(subject.clustering, layout.rows))
     name_groups(ax, layout, labels)
@@ -78,11 +78,7 @@ def plot_reference(source: Comparison | Dataset, *, dataset: str | None = None, 
     -------
     Axes
     """
-    if isinstance(source, Dataset):
-        data = source
-    else:
-        name = dataset_name(source, dataset)
-        data = source.datasets[name]
+    data = source if isinstance(source, Dataset) else to_draw(source, dataset_name(source, dataset))
     if data.truth is None:
         raise InputError(f"{data.name} has no reference labels to draw.")
     layout, classes, ax = layout_of(data), np.maximum(data.truth, -1), axes_for(ax)

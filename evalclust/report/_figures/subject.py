@@ -15,7 +15,7 @@ from evalclust.distances import with_params
 from evalclust.errors import InputError, unknown_name
 from evalclust.metrics import Clustering, check_lengths, read_truth
 from evalclust.registry import ALGORITHMS
-from evalclust.report._trials import setting_of
+from evalclust.report._trials import as_clustered, setting_of
 
 Fitted = TypeVar("Fitted", bound=Clusterer)
 
@@ -30,6 +30,7 @@ class PlottedClustering:
     setting: str = ""
     settings: SweepSettings = field(default_factory=SweepSettings)
     lacks_memberships: bool = False
+    drawn_on: Dataset | None = None  # The same rows, as every trial of a sweep shows them.
 
 
 def subject_of(source: Any, X: Any = None, trial: str | None = None, truth: Any = None) -> PlottedClustering:
@@ -47,6 +48,12 @@ def subject_of(source: Any, X: Any = None, trial: str | None = None, truth: Any 
         return subject
     check_lengths({"the clustering": subject.clustering.labels, "truth": truth})
     return replace(subject, dataset=replace(subject.dataset, truth=read_truth(truth), other_truths=()))
+
+
+def to_draw(comparison: Comparison, dataset: str) -> Dataset:
+    """One or two columns are drawn in their own units. More are projected from the recommended view."""
+    whole = comparison.datasets[dataset]
+    return whole if isinstance(whole.X, np.ndarray) and whole.X.shape[1] <= 2 else as_clustered(comparison, dataset)
 
 
 def trial_of(comparison: Comparison, trial: str | None) -> str:
@@ -85,7 +92,7 @@ def fitted(source: Any, X: Any, trial: str | None, kind: type[Fitted]) -> tuple[
         trial = trial_of(source, trial or next(iter(runs_of(source, name)), name))
         row = _row_of(source, trial)
         if row["algorithm"] in runs_of(source, name):
-            source, X = source.refit(trial), source.datasets[row["dataset"]]
+            source, X = source.refit(trial), source._source(trial)
     if not (isinstance(source, kind) and hasattr(source, "labels_")):
         raise InputError(f"This figure needs a fitted evalclust.algorithms.{kind.__name__}, or a trial of {name}.")
     return source, PlottedClustering(dataset_of(source, X, len(source.labels_)), Clustering(source.labels_), name)
@@ -116,12 +123,13 @@ def _stored(comparison: Comparison, trial: str) -> PlottedClustering:
     if is_soft and clustering.memberships is None and _can_refit(comparison, row["algorithm"]):
         clustering = _clustering_of(comparison.refit(trial))
     return PlottedClustering(
-        comparison.datasets[row["dataset"]],
+        comparison._source(trial),
         clustering,
         row["algorithm"],
         setting_of(comparison, trial),
         comparison.settings,
         lacks_memberships=is_soft and clustering.memberships is None,
+        drawn_on=to_draw(comparison, row["dataset"]),
     )
 
 

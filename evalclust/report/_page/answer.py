@@ -16,6 +16,7 @@ from evalclust.metrics import Clustering, evaluate
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._scores import MERIT, number
 from evalclust.report._sections import Bullets, Verdict
+from evalclust.report._trials import view_in_words
 
 ClusteringOf: TypeAlias = Callable[[str], Clustering]
 
@@ -31,7 +32,7 @@ def verdict(comparison: Comparison) -> Verdict:
     what = ", ".join(spelt_params(best.params)) or "its default parameters"
     detail = f"With {what}, it puts {percent(result.coverage)} of the rows in {clusters}."
     detail = detail if result.n_clusters else f"With {what}, it calls every row noise."
-    reasons = [*best.reasons, *_stability(np.array(best.stability))]
+    reasons = [*view_in_words(comparison), *best.reasons, *_stability(np.array(best.stability))]
     if best.has_structure:
         return Verdict(f"We recommend {best.algorithm}, with {clusters}", detail, reasons)
     detail = f"The best trial is one of {best.algorithm}. {detail}"
@@ -67,7 +68,8 @@ def soft_variants(comparison: Comparison, trial: pd.Series) -> pd.DataFrame:
         return json.loads(params) | {"soft_method": None}
 
     trials = comparison.trials
-    is_akin = (trials[["algorithm", "seed", "status"]] == trial[["algorithm", "seed", "status"]]).all(axis=1)
+    same = ["algorithm", "view", "seed", "status"]
+    is_akin = (trials[same] == trial[same]).all(axis=1)
     return trials[is_akin].loc[lambda akin: [rest(params) == rest(trial["params"]) for params in akin["params"]]]
 
 

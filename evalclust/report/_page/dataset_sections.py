@@ -19,14 +19,14 @@ from evalclust.report._figures.projection import layout_of
 from evalclust.report._figures.reliability import plot_reliability
 from evalclust.report._figures.scatter import plot_clusters, plot_reference
 from evalclust.report._figures.style import picture
-from evalclust.report._figures.subject import fitted, runs_of, subject_of
+from evalclust.report._figures.subject import fitted, runs_of, subject_of, to_draw
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._page import boards
 from evalclust.report._page.answer import hard_against_soft, in_hindsight, soft_method_of, soft_variants, verdict
 from evalclust.report._page.picker import score_picker
 from evalclust.report._scores import score_of
 from evalclust.report._sections import Block, Bullets, Picture, Section, Span
-from evalclust.report._trials import setting_of, successes
+from evalclust.report._trials import in_best_views, setting_of
 
 _MANY = 40  # Clusters, beyond which a figure needs more room.
 _SILHOUETTES = (
@@ -54,7 +54,7 @@ def dataset_sections(comparison: Comparison) -> list[Section]:
 class _DatasetReport:
     def __init__(self, comparison: Comparison) -> None:
         self._comparison = comparison
-        (self._dataset,) = comparison.datasets.values()
+        self._dataset = to_draw(comparison, *comparison.datasets)
         self._best = comparison.best()
         self._chosen = dict(zip(self._best["algorithm"], self._best["trial"], strict=True))
         self._subject = cache(partial(subject_of, comparison, None))  # Large memberships are slow to read.
@@ -124,7 +124,7 @@ class _DatasetReport:
         averaged = " A point is the mean over the seeds." * (comparison.settings.repeats > 1)
         words = f"Pick a score. The ring is on each algorithm's trial as chosen {how_chosen(comparison)}."
         blocks: list[Block] = [words + averaged, score_picker(comparison)]
-        groups = successes(comparison).groupby("algorithm")
+        groups = in_best_views(comparison).groupby("algorithm")
         for algorithm in self._chosen:
             trials = groups.get_group(algorithm)
             is_swept = trials["params"].nunique() > 1
@@ -189,7 +189,7 @@ class _DatasetReport:
             return []
         trial = self._chosen[names[0]]
         try:
-            estimator, _ = fitted(self._comparison, None, trial, HDBSCAN)
+            estimator, subject = fitted(self._comparison, None, trial, HDBSCAN)
         except EvalclustError as error:
             self._left_out["HDBSCAN's trees"] = str(error)
             return []
@@ -197,7 +197,7 @@ class _DatasetReport:
         blocks: list[Block] = [f"The steps of its best trial ({setting})."]
         for name, (plot, caption) in _HDBSCAN_STEPS.items():
             span: Span = "full" if plot is plot_condensed_tree and estimator.n_clusters_ > _MANY else "half"
-            blocks += self._picture(f"hdbscan_{name}", caption, partial(plot, estimator, self._dataset), span)
+            blocks += self._picture(f"hdbscan_{name}", caption, partial(plot, estimator, subject.dataset), span)
         return blocks
 
     def _about(self) -> list[Block]:

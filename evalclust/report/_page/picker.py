@@ -13,7 +13,7 @@ from evalclust.report._scores import ScoreDescription, scores_of
 from evalclust.report._sections import Chart, ChartSet, Line, Picker
 from evalclust.report._series import Series, series_of
 from evalclust.report._ticks import ticks
-from evalclust.report._trials import successes
+from evalclust.report._trials import in_best_views
 
 # Where the data lie in the template's view box of 340 by 200.
 _ACROSS, _UP = (58, 322), (162, 10)
@@ -43,7 +43,7 @@ class _Scale:
 
 
 def score_picker(comparison: Comparison) -> Picker:
-    best, groups = comparison.best(), successes(comparison).groupby("algorithm")
+    best, groups = comparison.best(), in_best_views(comparison).groupby("algorithm")
     every = [series_of(groups.get_group(name), list(best["trial"])) for name in best["algorithm"]]
     choices = (_choice(score, every) for score in (*scores_of(comparison), *_ALSO))
     return Picker([choice for choice in choices if choice.charts])

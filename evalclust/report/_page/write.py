@@ -97,4 +97,4 @@ def _titles(comparison: Comparison) -> tuple[str, str]:
     if len(comparison.datasets) > 1:
         return counted(len(comparison.datasets), "dataset"), f"{work} · {seeds}"
     (dataset,) = comparison.datasets.values()
-    return dataset.name, f"{counted(len(dataset.X), 'row')} · {work} · {seeds}"
+    return dataset.name, f"{counted(dataset.X.shape[0], 'row')} · {work} · {seeds}"

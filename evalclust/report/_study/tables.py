@@ -9,6 +9,7 @@ from evalclust._wording import spelt_params
 from evalclust.report._study.calibration import errors_by_dataset, mean_errors, same_label_pairs
 from evalclust.report._study.standings import SELECTIONS, Standings
 from evalclust.report._study.traits import by_trait, traits_of
+from evalclust.report._trials import as_clustered
 
 
 def study_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
@@ -34,7 +35,7 @@ def study_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
 
 def tables_of(both: list[Standings]) -> dict[str, pd.DataFrame]:
     comparison = both[0].comparison
-    traits = {name: traits_of(dataset) for name, dataset in comparison.datasets.items()}
+    traits = {name: traits_of(as_clustered(comparison, name)) for name in comparison.datasets}
     tables = {"datasets": recommendations(comparison).assign(traits=[", ".join(it) for it in traits.values()])}
     for standings in both:
         own = _tables(standings, traits)
@@ -46,7 +47,7 @@ def recommendations(comparison: Comparison) -> pd.DataFrame:
     """A row for each dataset, with its recommended trial if it has one."""
     rows = []
     for name, dataset in comparison.datasets.items():
-        row = {"dataset": name, "rows": len(dataset.X), "recommended": "", "parameters": ""}
+        row = {"dataset": name, "rows": dataset.X.shape[0], "recommended": "", "parameters": ""}
         if best := comparison.recommendations.get(name):
             result = comparison.result(best.trial)
             row |= {

@@ -16,11 +16,13 @@ from rich.text import Text
 from evalclust._answers import STABLE
 from evalclust._results import Comparison, Recommendation, RunnerUp, grouped_remarks
 from evalclust._wording import counted, printable, shortened, spelt_params
+from evalclust.datasets import PREPARED
 from evalclust.report._leaderboards import Leaderboard, across_datasets, best_trials, legend
 from evalclust.report._lessons import lesson_of
 from evalclust.report._study import sentences
 from evalclust.report._study.boards import rank_board
 from evalclust.report._study.standings import SELECTIONS, Standings
+from evalclust.report._trials import view_in_words
 
 _WIDTH = 80
 _MOST_REMARKS = 6
@@ -113,7 +115,7 @@ def _print_subject(console: Console, comparison: Comparison) -> None:
         _print_wrapped(console, shortened(", ".join(comparison.datasets), _LONGEST_REMARK), "dim", "  ")
         return
     (dataset,) = comparison.datasets.values()
-    _print_wrapped(console, f"{dataset.name}: {counted(len(dataset.X), 'row')}, {work}", "bold")
+    _print_wrapped(console, f"{dataset.name}: {counted(dataset.X.shape[0], 'row')}, {work}", "bold")
     for note in dataset.notes:
         _print_wrapped(console, note, "dim", "- ")
 
@@ -233,7 +235,7 @@ def _print_recommendation(console: Console, comparison: Comparison) -> None:
     else:
         _print_wrapped(console, "No clusters worth believing were found", "bold yellow")
         found = f"The best trial (*) is {_spelt(best)}. {found}"
-    for reason in (*best.reasons, found, *_stability(best.stability)):
+    for reason in (*view_in_words(comparison), *best.reasons, found, *_stability(best.stability)):
         _print_wrapped(console, reason, indent="- ")
     for note in grouped_remarks(result.notes):
         _print_wrapped(console, f"{note}.", "dim", "- ")
@@ -242,7 +244,8 @@ def _print_recommendation(console: Console, comparison: Comparison) -> None:
 
 
 def _spelt(trial: Recommendation | RunnerUp) -> str:
-    return shortened(" ".join([trial.algorithm, *spelt_params(trial.params)]), _LONGEST_REMARK)
+    view = [f"({trial.view})"] * (trial.view != PREPARED.name)
+    return shortened(" ".join([trial.algorithm, *spelt_params(trial.params), *view]), _LONGEST_REMARK)
 
 
 def _stability(overlaps: Sequence[float]) -> Iterator[str]:

@@ -38,7 +38,7 @@ def plan_resamples(planned: PlannedTrial, dataset: Dataset, count: int) -> list[
         rng = np.random.default_rng([planned.trial.seed, index])
         rows = np.sort(rng.choice(n_rows, round(_KEPT_SHARE * n_rows), replace=False))
         identity = fingerprint(planned.trial.id, rows)[:16]
-        trial = replace(planned.trial, id=identity, dataset=identity, kind="hard")
+        trial = replace(planned.trial, id=identity, dataset=fingerprint(planned.trial.dataset, rows)[:16], kind="hard")
         resamples.append(Resample(replace(planned, trial=trial), dataset, rows))
     return resamples
 

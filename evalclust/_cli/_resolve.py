@@ -17,7 +17,7 @@ import yaml
 
 from evalclust._cli._algorithms import choose_grids, is_parameter
 from evalclust._cli._arguments import Arguments, Override
-from evalclust._cli._values import alternatives, as_list, as_names, as_path, as_text, as_value, is_path
+from evalclust._cli._values import alternatives, as_list, as_names, as_path, as_text, as_value, expanded, is_path
 from evalclust._options import Config, Preparation, Reading, in_command_spelling, option_names, options_of, validated
 from evalclust._tracking import public
 from evalclust.conf import GROUPS, Groups, gist
@@ -149,6 +149,9 @@ def _typed(override: Override) -> Any:
     types, text = _TYPES[override.key], override.text
     if not text or (text == "null" and override.key != "output_dir"):
         return None
+    if {int, list} <= types:
+        numbers = [each for item in as_list(text) for each in expanded(as_value(item))]
+        return numbers[0] if len(numbers) == 1 else numbers
     if list in types:
         return [as_text(item) for item in as_list(text)]
     if str in types:

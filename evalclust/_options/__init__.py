@@ -5,3 +5,4 @@ from evalclust._options.data import Preparation, PreparationForViews, Reading, c
 from evalclust._options.declaration import Option, option_names, options_of, pick, validated
 from evalclust._options.signatures import takes_options
 from evalclust._options.sweep import SAMPLE_ABOVE, OutputOptions, SweepSettings
+from evalclust._options.wishes import Wishes

@@ -80,8 +80,8 @@ class Preparation:
         About("the columns that hold categories, or auto", "A mapping gives each a loss matrix."),
     ] = None
     missing: Annotated[str | None, About("rows with gaps: drop, impute or error")] = None
-    coordinates: Annotated[str | None, About("auto, none, polar or spherical")] = None
-    scale: Annotated[str | None, About("auto, none, standard, robust or minmax")] = None
+    coordinates: Annotated[str | None, About("the coordinates: auto, none, polar or spherical")] = None
+    scale: Annotated[str | None, About("the scaling: auto, none, standard, robust or minmax")] = None
     pca: Annotated[
         float | None, About("how many principal components to keep", "Below 1, it is their share of the variance.")
     ] = None

@@ -100,10 +100,11 @@ def _checked(key: str, value: Any, hint: Any) -> Any:
     if isinstance(hint, type) and is_dataclass(hint):
         return validated(hint, value, f"{key}.")
     allowed = _option(key, hint).types
-    if list in allowed and isinstance(value, str):
+    if list in allowed and str not in allowed and isinstance(value, str):
         return [value]
     fits = type(value) in allowed or (type(value) is int and float in allowed)
-    if not fits or (isinstance(value, list) and not all(isinstance(item, str) for item in value)):
+    item_type = int if int in allowed else str
+    if not fits or (isinstance(value, list) and not all(isinstance(item, item_type) for item in value)):
         wanted = next(name for kind, name in _TYPE_NAMES.items() if kind in allowed)
         raise InputError(f"{key} must be {wanted}, not {value!r}.")
     return value

@@ -1,11 +1,13 @@
 """The options of a sweep. `compare`, the command, `--help`, config.yaml and the manual all read them here."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 from numbers import Integral, Real
 from typing import Annotated, Any
 
 from evalclust._options.declaration import About, check_limits
+from evalclust._options.wishes import Wishes, cluster_counts
 from evalclust.errors import InputError
 
 SAMPLE_ABOVE = 10_000
@@ -23,6 +25,12 @@ class SweepOptions:
     repeats: Annotated[
         int, About("how many seeds each random algorithm gets", "They count up from `seed`.", least=1)
     ] = 1
+    n_clusters: Annotated[
+        int | list[int] | str | None,
+        About("a wish: the number of clusters, or a range such as 3..8", "In Python also a `range` or a list."),
+    ] = None
+    min_size: Annotated[float | None, About("a wish: the smallest cluster, in rows or as a share")] = None
+    min_coverage: Annotated[float | None, About("a wish: the least share of the rows in a cluster")] = None
     views: Annotated[
         list[str] | str | None,
         About(
@@ -93,6 +101,9 @@ class SweepSettings(SweepOptions):
 
     def __post_init__(self) -> None:
         check_limits(self)
+        self.wishes(n_rows=1)
+        if isinstance(self.n_clusters, Iterable) and not isinstance(self.n_clusters, str):
+            object.__setattr__(self, "n_clusters", list(cluster_counts(self.n_clusters)))
         if self.views is not None:
             object.__setattr__(self, "views", _view_names(self.views))
         if self.seeds.stop > _SEEDS:
@@ -104,6 +115,9 @@ class SweepSettings(SweepOptions):
             raise InputError(f"trial_timeout must be a positive number of seconds or None, not {timeout!r}.")
         if self.address is not None and self.executor != "dask":
             raise InputError("An address names a Dask scheduler, so it needs the executor 'dask'.")
+
+    def wishes(self, n_rows: int) -> Wishes:
+        return Wishes.of(self.n_clusters, self.min_size, self.min_coverage, n_rows)
 
     @property
     def seeds(self) -> range:

@@ -1,16 +1,17 @@
 """The result of a sweep."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from operator import attrgetter
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from evalclust._answers import best_of_each_algorithm, hindsight_merit, ranked
+from evalclust._answers import Belief, Offer, best_of_each_algorithm, hindsight_merit, offers_of_format_1, ranked
 from evalclust._results.behind_view import behind_view
-from evalclust._results.recommendation import Recommendation, RunnerUp
+from evalclust._results.recommendation import AnswerContext, Recommendation, RunnerUp
 from evalclust._results.tables import FIXED_COLUMNS, trials_table
 from evalclust._store import StoredRun
 from evalclust._sweep import (
@@ -65,12 +66,14 @@ class Comparison:
         self.folder = run.folder
         self.run_id = manifest.run_id
         self.complete = manifest.complete
+        self._run = run
         self._manifest = manifest
         self._journal = journal
         self._trials = {trial.id: trial for trial in manifest.trials if trial.id in journal.results}
         self._results = {trial: journal.results[trial] for trial in self._trials}
         self._planned = {planned.trial.id: planned for planned in plan}
         self._sources: dict[tuple[str, str], Dataset] = {}
+        self._offers: dict[str, list[Offer]] = {}
 
     @cached_property
     def trials(self) -> pd.DataFrame:
@@ -86,7 +89,7 @@ class Comparison:
     @cached_property
     def recommendations(self) -> dict[str, Recommendation]:
         """The recommendation for each dataset on which a trial succeeded, by the dataset's name."""
-        return {name: self._recommend(name) for name in self._manifest.choices}
+        return {name: self._recommend(name, 0) for name, choice in self._manifest.choices.items() if not choice.unmet}
 
     @property
     def recommended(self) -> Recommendation:
@@ -95,11 +98,20 @@ class Comparison:
             raise EvalclustError(f"There are {len(self.datasets)} datasets: use recommendations[name].")
         if not self.complete:
             raise EvalclustError(f"The sweep in {self.folder} has not finished. Run it again to resume it.")
+        for choice in (choice for choice in self._manifest.choices.values() if choice.unmet):
+            raise InputError(choice.unmet)
         if not self.recommendations:
             first = self.trials.sort_values("status", kind="stable").iloc[0]
             raise EvalclustError(f"No trial succeeded. For example, {first.algorithm}: {first.reason}")
         (recommendation,) = self.recommendations.values()
         return recommendation
+
+    @cached_property
+    def answers(self) -> list[Recommendation]:
+        """Up to five clusterings that really differ, for a comparison on one dataset. The first is `recommended`."""
+        first, (name,) = self.recommended, self.datasets
+        n_answers = len(self._manifest.choices[name].answers or self._worked_out(name))
+        return [first, *(self._recommend(name, place) for place in range(1, n_answers))]
 
     def best(self, by: Literal["choice", "hindsight"] = "choice", *, per_seed: bool = False) -> pd.DataFrame:
         """Each algorithm's best trial on each dataset.
@@ -221,19 +233,59 @@ class Comparison:
             self._sources[key] = in_view(self.datasets[key[0]], self._view(trial))
         return self._sources[key]
 
-    def _recommend(self, dataset: str) -> Recommendation:
+    def _recommend(self, dataset: str, place: int) -> Recommendation:
         choice = self._manifest.choices[dataset]
-        winner = ranked(self._by_dataset[dataset], choice.merit)[0]
-        found = self.clustering(winner.id)
-        memberships = hard_memberships(found.labels) if found.memberships is None else found.memberships
+        if choice.answers:
+            trial, reasons, stability = attrgetter("trial", "reasons", "stability")(choice.answers[place])
+        elif place == 0:
+            trial, reasons, stability = (
+                ranked(self._by_dataset[dataset], choice.merit)[0].id,
+                choice.reasons,
+                choice.stability,
+            )
+        else:
+            trial, reasons, stability = *self._worked_out(dataset)[place][:2], ()
+        record, found = self._trials[trial], self.clustering(trial)
         runners_up = tuple(
             RunnerUp(
-                trial, self._trials[trial].algorithm, self._trials[trial].params, agreement, self._trials[trial].view
+                other, self._trials[other].algorithm, self._trials[other].params, agreement, self._trials[other].view
             )
-            for trial, agreement in choice.runners_up.items()
+            for other, agreement in choice.runners_up.items()
+            if place == 0
         )
-        verdict = choice.reasons, choice.has_structure, choice.stability, runners_up, winner.view
-        return Recommendation(winner.id, winner.algorithm, winner.params, found.labels, memberships, *verdict)
+        return Recommendation(
+            trial=trial,
+            algorithm=record.algorithm,
+            params=record.params,
+            labels=found.labels,
+            memberships=hard_memberships(found.labels) if found.memberships is None else found.memberships,
+            reasons=reasons,
+            has_structure=choice.has_structure,
+            stability=stability,
+            runners_up=runners_up,
+            view=record.view,
+            _context=AnswerContext(
+                self.datasets[dataset],
+                self._view(trial),
+                self._belief(dataset, place),
+                self.recommended if place else None,
+            ),
+        )
+
+    def _belief(self, dataset: str, place: int) -> Belief | Callable[[], Belief]:
+        """For a folder of format 1 it takes a while, and so waits until it is asked for."""
+        if answers := self._manifest.choices[dataset].answers:
+            return Belief(answers[place].trust, self._journal.confidence(answers[place].confidence))
+        return partial(self._worked_out_belief, dataset, place)
+
+    def _worked_out_belief(self, dataset: str, place: int) -> Belief:
+        offer = self._worked_out(dataset)[place]
+        return Belief(offer.trust, offer.confidence)
+
+    def _worked_out(self, dataset: str) -> list[Offer]:
+        if dataset not in self._offers:
+            self._offers[dataset] = offers_of_format_1(self._run, self.datasets[dataset])
+        return self._offers[dataset]
 
     def _recipe(self, trial: Trial) -> tuple[Any, Mapping[str, Any]]:
         if planned := self._planned.get(trial.id):

@@ -1,11 +1,16 @@
 """The clustering that a comparison recommends."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+
+from evalclust._answers import Belief, Description, Model, labelled_input, labelled_rows, model_of
+from evalclust.datasets import Dataset, View
 
 
 @dataclass(frozen=True)
@@ -20,8 +25,18 @@ class RunnerUp:
 
 
 @dataclass(frozen=True, eq=False)
+class AnswerContext:
+    """What an answer needs to speak of the user's table. `first` is the recommended answer, if this is another."""
+
+    dataset: Dataset
+    view: View
+    belief: Belief | Callable[[], Belief]
+    first: "Recommendation | None"
+
+
+@dataclass(frozen=True, eq=False)
 class Recommendation:
-    """The clustering that a comparison recommends for one dataset.
+    """A clustering that a comparison offers for one dataset: the recommended one, or another of its `answers`.
 
     Attributes
     ----------
@@ -46,6 +61,8 @@ class Recommendation:
     runners_up : tuple of RunnerUp
         Good trials that differ from it. Each has a `trial`, an `algorithm`, `params`, and as `agreement`
         its adjusted Rand index with the recommended one.
+    view : str
+        The name of the view in which it was fitted; "prepared" if the sweep had no views.
     """
 
     trial: str
@@ -58,3 +75,88 @@ class Recommendation:
     stability: tuple[float, ...]
     runners_up: tuple[RunnerUp, ...]
     view: str
+    _context: AnswerContext = field(repr=False)
+
+    @property
+    def trust(self) -> float:
+        """From 0 to 1, how far the answer as a whole can be relied on. Below 0.4 it is low."""
+        return self._belief.trust
+
+    @property
+    def confidence(self) -> NDArray[np.float64]:
+        """Of shape (n,): the chance that a row's class is the commonest class of its cluster. Noise has 0."""
+        return self._belief.confidence
+
+    @cached_property
+    def difference(self) -> str:
+        """How it differs from the recommended answer, in a line. For that one it is empty."""
+        first = self._context.first
+        return "" if first is None else self._description.difference_from(first._description)
+
+    def profile(self) -> pd.DataFrame:
+        """Say what each cluster is.
+
+        Returns
+        -------
+        DataFrame
+            A row for each cluster, by its number: `size`, `share`, `name`, `rule`, `rule_precision`,
+            `rule_recall` and `stability`.
+        """
+        return self._description.profile(self.stability)
+
+    def differences(self) -> pd.DataFrame:
+        """Hold each cluster against the other rows, in the table's own columns and units.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `cluster` and `column`: its `value`, that of the `others`, and the `effect` size.
+        """
+        return self._description.differences()
+
+    def typical_rows(self, n: int = 3) -> pd.DataFrame:
+        """Show the rows at the heart of each cluster.
+
+        Parameters
+        ----------
+        n : int, default=3
+            How many of each cluster.
+
+        Returns
+        -------
+        DataFrame
+            Rows of the input with their own index and columns, and their `cluster`.
+        """
+        return self._description.typical_rows(n)
+
+    def assign(self, table: Any = None) -> pd.DataFrame:
+        """Add each row's cluster and confidence to a table.
+
+        Parameters
+        ----------
+        table : DataFrame, path, or array of shape (n_new, d), optional
+            New rows, as for `model.predict`. By default the input, with every row.
+
+        Returns
+        -------
+        DataFrame
+            A copy with its own index and columns, and then `cluster` and `confidence`. If it has such a column
+            already, the new one is `cluster_2` or `confidence_2`.
+        """
+        if table is None:
+            return labelled_input(self._context.dataset, self.labels, self.confidence)
+        return labelled_rows(self.model, table)
+
+    @cached_property
+    def model(self) -> Model:
+        """What places new rows in these clusters. It can be saved."""
+        return model_of(self._context.dataset, self._context.view, self.labels, self.confidence, self.algorithm)
+
+    @cached_property
+    def _belief(self) -> Belief:
+        belief = self._context.belief
+        return belief if isinstance(belief, Belief) else belief()
+
+    @cached_property
+    def _description(self) -> Description:
+        return Description(self._context.dataset, self._context.view, self.labels)

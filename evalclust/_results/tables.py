@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evalclust._results.recommendation import Recommendation
+from evalclust._store import CLUSTERS, LABELLED
 from evalclust._sweep import TOP_K, Trial, TrialResult, top_memberships
 from evalclust.datasets import Dataset
 
@@ -121,3 +122,8 @@ def grouped_remarks(by_name: Mapping[str, str]) -> list[str]:
 def _inert(cell: Any) -> Any:
     is_live = isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell[:1] in ("\t", "\r"))
     return f"'{cell}" if is_live else cell
+
+
+def answer_tables(answer: Recommendation) -> dict[str, bytes]:
+    """clusters.csv and labelled.csv."""
+    return {CLUSTERS: safe_csv(answer.profile().reset_index()), LABELLED: safe_csv(answer.assign())}

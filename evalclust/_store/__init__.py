@@ -3,7 +3,9 @@
 from evalclust._store.files import locked
 from evalclust._store.folder import (
     ASSIGNMENTS,
+    CLUSTERS,
     CONFIG,
+    LABELLED,
     TRIALS,
     StoredRun,
     extend_run,
@@ -12,5 +14,7 @@ from evalclust._store.folder import (
     writing_run,
 )
 from evalclust._store.journal import Journal
-from evalclust._store.manifest import MANIFEST, Choice, Manifest
+from evalclust._store.manifest import MANIFEST, Answer, Choice, Manifest
+from evalclust._store.records import from_npz, npz_bytes, to_arrays
 from evalclust._store.report_files import PAGE, companion_suffix, replace_report
+from evalclust._store.stored_data import STEP_RECORDS, UnstoredMetric, describe_metric, metric_from

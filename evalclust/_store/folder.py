@@ -21,9 +21,10 @@ from evalclust.datasets import Dataset
 from evalclust.errors import InputError
 
 CONFIG, TRIALS, ASSIGNMENTS = "config.yaml", "trials.csv", "assignments.csv"
+CLUSTERS, LABELLED = "clusters.csv", "labelled.csv"
 
 _EARLIER = "earlier"
-_TABLES = (TRIALS, ASSIGNMENTS)
+_TABLES = (TRIALS, ASSIGNMENTS, CLUSTERS, LABELLED)
 _DERIVED = (CONFIG, *_TABLES, PAGE, "figures", "tables")
 
 
@@ -54,7 +55,7 @@ def open_run(folder: str | PathLike[str]) -> StoredRun:
 @contextmanager
 def writing_run(plan: Plan, folder: str | PathLike[str] | None, config: Mapping[str, Any]) -> Iterator[StoredRun]:
     """Begin or resume a run, and keep other sweeps out of its folder. Without one, nothing touches the disk."""
-    manifest = Manifest.of(plan)
+    manifest = Manifest.of(plan, is_stored=folder is not None)
     if folder is None:
         yield StoredRun(manifest, plan.datasets, Journal(MemoryStore()), None)
         return

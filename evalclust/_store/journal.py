@@ -9,7 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evalclust._store.files import Store
-from evalclust._sweep import Outcome, TrialResult, decode_labels, decode_memberships, fields_of, to_json
+from evalclust._store.records import npz_bytes
+from evalclust._sweep import (
+    Outcome,
+    TrialResult,
+    decode_labels,
+    decode_memberships,
+    fields_of,
+    fingerprint,
+    read_npz,
+    to_json,
+)
 from evalclust.errors import EvalclustError
 
 _RESULTS = "results.jsonl"
@@ -73,6 +83,16 @@ class Journal:
         if not self.has_memberships(trial):
             return None
         return self._decoded(_memberships_file(trial), decode_memberships)
+
+    def add_confidence(self, confidence: NDArray[np.float64]) -> str:
+        """Store an answer's confidence under its hash, since it depends on the whole sweep and not on one trial."""
+        single = confidence.astype(np.float32)
+        name = fingerprint(single)[:16]
+        self.store.write(f"confidence/{name}.npz", npz_bytes({"confidence": single}))
+        return name
+
+    def confidence(self, name: str) -> NDArray[np.float64]:
+        return self._decoded(f"confidence/{name}.npz", lambda it: read_npz(it)["confidence"].astype(np.float64))
 
     def _decoded(self, name: str, decode: Callable[[bytes], Any]) -> Any:
         content = self.store.read(name)

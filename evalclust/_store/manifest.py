@@ -11,7 +11,7 @@ from typing import Any
 from uuid import uuid4
 
 from evalclust._options import SweepSettings
-from evalclust._store.stored_data import describe_dataset
+from evalclust._store.stored_data import HASHES, describe_dataset
 from evalclust._sweep import Plan, Trial, fields_of, to_json
 from evalclust.errors import InputError
 
@@ -26,6 +26,17 @@ def _package_versions() -> dict[str, str]:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """A trial that is offered to the user. `confidence` is the hash that names the file of its rows' confidence."""
+
+    trial: str
+    reasons: tuple[str, ...]
+    trust: float
+    confidence: str
+    stability: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
 class Choice:
     """How the trials of one dataset rank without its reference labels.
 
@@ -37,6 +48,10 @@ class Choice:
         Why the recommended trial won, a sentence each.
     runners_up : mapping
         The next best trials that really differ, each with its adjusted Rand against the recommended one.
+    answers : tuple of Answer
+        The first is the recommended trial. Format 1 has none.
+    unmet : str
+        If no trial meets the user's wishes, what came nearest.
     """
 
     merit: Mapping[str, float]
@@ -44,6 +59,8 @@ class Choice:
     has_structure: bool
     runners_up: Mapping[str, float]
     stability: tuple[float, ...] = ()
+    answers: tuple[Answer, ...] = ()
+    unmet: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,12 +87,12 @@ class Manifest:
     versions: Mapping[str, str] = field(default_factory=_package_versions)
 
     @classmethod
-    def of(cls, plan: Plan) -> "Manifest":
+    def of(cls, plan: Plan, *, is_stored: bool) -> "Manifest":
         """That of a run which has yet to begin."""
         return cls(
             run_id=uuid4().hex,
             settings=plan.settings,
-            datasets=tuple(map(describe_dataset, plan.datasets)),
+            datasets=tuple(map(describe_dataset, plan.datasets)) if is_stored else (),
             algorithms={},
             trials=(),
         ).with_trials_of(plan)
@@ -89,7 +106,9 @@ class Manifest:
         content = fields_of(self) | {
             "settings": fields_of(self.settings),
             "trials": [fields_of(trial) for trial in self.trials],
-            "choices": {name: fields_of(choice) for name, choice in self.choices.items()},
+            "choices": {
+                name: fields_of(it) | {"answers": [*map(fields_of, it.answers)]} for name, it in self.choices.items()
+            },
         }
         return to_json({"format_version": FORMAT_VERSION} | content, indent=1)
 
@@ -114,9 +133,8 @@ def read_manifest(folder: Path) -> Manifest:
 
 def _manifest_from(content: dict[str, Any]) -> Manifest:
     trials = tuple(Trial(**trial) for trial in content["trials"])
-    hashes = [trial.id for trial in trials] + [
-        it.get(key, "0") for it in content["datasets"] for key in ("hash", "steps")
-    ]
+    hashes = [trial.id for trial in trials] + [it.get(key, "0") for it in content["datasets"] for key in HASHES]
+    hashes += [it["confidence"] for choice in content["choices"].values() for it in choice.get("answers", ())]
     if not all(re.fullmatch("[0-9a-f]+", each) for each in hashes):  # They become file names.
         raise ValueError("not a hash")
     return Manifest(
@@ -134,4 +152,18 @@ def _manifest_from(content: dict[str, Any]) -> Manifest:
 def _choice_from(content: dict[str, Any]) -> Choice:
     merit = {trial: float(merit) for trial, merit in content["merit"].items()}
     stability = tuple(map(float, content["stability"]))
-    return Choice(merit, tuple(content["reasons"]), content["has_structure"], content["runners_up"], stability)
+    answers = tuple(
+        Answer(
+            it["trial"], tuple(it["reasons"]), float(it["trust"]), it["confidence"], tuple(map(float, it["stability"]))
+        )
+        for it in content.get("answers", ())
+    )
+    return Choice(
+        merit,
+        tuple(content["reasons"]),
+        content["has_structure"],
+        content["runners_up"],
+        stability,
+        answers,
+        content.get("unmet", ""),
+    )

@@ -8,11 +8,13 @@ from scipy import sparse
 
 from evalclust._store.files import Store
 from evalclust._store.records import from_npz, npz_bytes, to_arrays
+from evalclust._store.stored_table import table_bytes, table_from
 from evalclust._sweep import fields_of, fingerprint, plain, read_npz
 from evalclust.datasets import Dataset, InputColumn, Recipe, Transform, View, views_of
 from evalclust.distances import Minkowski, Mixed
 from evalclust.errors import EvalclustError
 
+HASHES = ("hash", "steps", "table")
 STEP_RECORDS = (InputColumn, Recipe, Transform, View)
 
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape")
@@ -34,7 +36,9 @@ def describe_dataset(dataset: Dataset) -> dict[str, Any]:
     rest = {name: it for name, it in fields_of(dataset).items() if name not in arrays and name[0] not in "_X"}
     views = {view.name: view.description for view in views_of(dataset)}
     hashes = {"hash": fingerprint(arrays), "steps": fingerprint(_steps_of(dataset))}
-    return plain(rest | {"metric": _describe_metric(dataset.metric), "views": views} | hashes)
+    if dataset._table is not None:
+        hashes["table"] = fingerprint(table_bytes(dataset._table))
+    return plain(rest | {"metric": describe_metric(dataset.metric), "views": views} | hashes)
 
 
 def save_dataset(store: Store, dataset: Dataset, description: dict[str, Any]) -> None:
@@ -42,6 +46,8 @@ def save_dataset(store: Store, dataset: Dataset, description: dict[str, Any]) ->
     for key, arrays_of in (("hash", _arrays_of), ("steps", _steps_of)):
         if not store.has(_file(description[key])):
             store.write(_file(description[key]), npz_bytes(arrays_of(dataset)))
+    if "table" in description and not store.has(name := _file(description["table"], "parquet")):
+        store.write(name, table_bytes(dataset._table))
 
 
 def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:
@@ -49,7 +55,7 @@ def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:
     fields: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in description.items()
-        if name not in ("hash", "steps", "views")
+        if name not in (*HASHES, "views")
     }
     fields |= read_npz(store.read(_file(description["hash"])))
     if "X_shape" in fields:
@@ -58,13 +64,15 @@ def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:
         fields["X"].check_format()
     if "steps" in description:  # Format 1 has neither a recipe nor views.
         fields["_recipe"], fields["_views"] = from_npz(store.read(_file(description["steps"])), STEP_RECORDS)
+    if "table" in description:
+        fields["_table"] = table_from(store.read(_file(description["table"], "parquet")))
     fields["other_truths"] = tuple(fields.get("other_truths", ()))
-    fields["metric"] = _metric_from(fields["metric"])
+    fields["metric"] = metric_from(fields["metric"])
     return Dataset(**fields)
 
 
-def _file(digest: str) -> str:
-    return f"data/{digest[:16]}.npz"
+def _file(digest: str, suffix: str = "npz") -> str:
+    return f"data/{digest[:16]}.{suffix}"
 
 
 def _steps_of(dataset: Dataset) -> dict[str, Any]:
@@ -78,7 +86,7 @@ def _arrays_of(dataset: Dataset) -> dict[str, Any]:
     return arrays | ({"other_truths": np.stack(dataset.other_truths)} if dataset.other_truths else {})
 
 
-def _describe_metric(metric: Any) -> Any:
+def describe_metric(metric: Any) -> Any:
     if isinstance(metric, Minkowski):
         return {"type": "minkowski", "p": metric.p}
     if isinstance(metric, Mixed):
@@ -86,7 +94,7 @@ def _describe_metric(metric: Any) -> Any:
     return metric if isinstance(metric, str) else {"type": "function", "name": metric}
 
 
-def _metric_from(description: Any) -> Any:
+def metric_from(description: Any) -> Any:
     if isinstance(description, str):
         return description
     fields = {name: _without_pairs(value) for name, value in description.items()}

@@ -12,6 +12,7 @@ _ROUND_COUNTS = [*range(2, 13), *range(15, 41, 5), 50, 60, 80, 100, 150]
 _FINE = (9, 11, 25, 35, 50)  # A later round tries them where they matter.
 _WIDE = 100  # Columns, such as an embedding's, in which there is room for many small clusters.
 _DEFAULT_GRID_SIZE = 21
+_MOST_WISHED = 14
 _MOST_PROBES = 20_000
 
 
@@ -48,6 +49,8 @@ class DataProfile:
         self.grid_size = grid_size or _DEFAULT_GRID_SIZE
         self._n_input_columns = self.n_features  # Before a view reduced them.
         self._is_coarse = False  # Whether the grid is one of several, each on a view.
+        self._wished_counts: tuple[int, ...] = ()
+        self._least_size = 0
 
     def cluster_counts(self) -> list[int]:
         """Numbers of clusters from 2 to about the square root of n: every small one, and then wider steps.
@@ -59,9 +62,14 @@ class DataProfile:
         list of int
             Ascending, and never above 100.
         """
+        most_of_that_size = self.n_samples // max(self._least_size, 1)
+        if wished := [count for count in self._wished_counts if count <= min(most_of_that_size, self.n_samples // 2)]:
+            places = _rising_integers(1, len(wished), min(self.grid_size, _MOST_WISHED))
+            return [wished[place - 1] for place in places]
         most = min(100, max(2, round(self.n_samples**0.5)))
         if self._n_input_columns >= _WIDE:
             most = max(most, min(_ROUND_COUNTS[-1], self.n_samples // 10))
+        most = max(2, min(most, most_of_that_size))
         counts = [count for count in _ROUND_COUNTS if count <= most and not (self._is_coarse and count in _FINE)]
         if self.grid_size == _DEFAULT_GRID_SIZE or len(counts) <= self.grid_size < _DEFAULT_GRID_SIZE:
             return counts
@@ -81,6 +89,7 @@ class DataProfile:
             Ascending.
         """
         least = min(max(5, self.n_samples // 1000), max(2, self.n_samples // 4))
+        least = max(least, min(self._least_size, self.n_samples // 2))
         return _rising_integers(least, max(least, self.n_samples // 4), count or self.grid_size)
 
     def radii(self, min_samples: int = 5) -> list[float]:

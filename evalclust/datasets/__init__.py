@@ -1,7 +1,9 @@
 """Sources of data: users' tables, earthquake catalogues, built-in sets and the benchmark suite."""
 
 from evalclust.datasets._dataset import REFERENCE_NOISE, Dataset, n_rows_of
+from evalclust.datasets._inputs import has_columns, input_table, input_values, places_in_table, prepared_rows, recipe_of
 from evalclust.datasets._prepare.convert import as_dataset
+from evalclust.datasets._read.table import as_column
 from evalclust.datasets._recipe import PREPARED, InputColumn, Recipe, View
 from evalclust.datasets._sources import classic, generated, seismic, suite  # To register them.
 from evalclust.datasets._sources.load import load_datasets

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from evalclust.datasets._recipe import Recipe, View
@@ -67,6 +68,7 @@ class Dataset:
     notes: tuple[str, ...] = ()
     raw: bool = False
     _recipe: Recipe | None = field(default=None, repr=False, kw_only=True)
+    _table: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)  # Every row and column of the input.
     _views: tuple[View, ...] = field(default=(), repr=False, kw_only=True)
 
 

@@ -25,6 +25,8 @@ class Recipe:
 
     Attributes
     ----------
+    header : tuple of str
+        The names of all the table's columns, used or not.
     number_steps : tuple of Transform
         For the columns that are no categories.
     indicator : float, optional
@@ -35,6 +37,7 @@ class Recipe:
         If a dataset was prepared a second time, what made it from the table.
     """
 
+    header: tuple[str, ...]
     columns: tuple[InputColumn, ...]
     number_steps: tuple[Transform, ...] = ()
     indicator: float | None = None
@@ -44,6 +47,11 @@ class Recipe:
     @property
     def categories(self) -> list[InputColumn]:
         return [column for column in self.columns if column.kind == "category"]
+
+    @property
+    def first(self) -> "Recipe":
+        """The one that reads the user's table."""
+        return self if self.earlier is None else self.earlier.first
 
     def __call__(self, values: Floats) -> Floats:
         """`values` has a column for each of `columns`, with NaN for a gap and -1 for an unknown level."""

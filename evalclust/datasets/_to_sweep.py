@@ -54,8 +54,8 @@ def views_of(dataset: Dataset) -> tuple[View, ...]:
 def in_view(dataset: Dataset, view: View) -> Dataset:
     """The dataset with the numbers of one view as its `X`."""
     if not view.steps:
-        return replace(dataset, _recipe=None, _views=())
+        return replace(dataset, _recipe=None, _table=None, _views=())
     X = view(dataset.X)
     is_mixed_up = any(step.operation in ("project", "take") for step in view.steps)
     names = tuple(f"axis {j + 1}" for j in range(X.shape[1])) if is_mixed_up else dataset.feature_names
-    return replace(dataset, X=X, feature_names=names, _recipe=None, _views=())
+    return replace(dataset, X=X, feature_names=names, _recipe=None, _table=None, _views=())

@@ -7,10 +7,11 @@ from typing import Any
 
 from evalclust._answers import Judge
 from evalclust._options import SweepSettings
-from evalclust._results import Comparison, assignments_csv, safe_csv
+from evalclust._results import Comparison, answer_tables, assignments_csv, safe_csv
 from evalclust._store import ASSIGNMENTS, TRIALS, extend_run, finish_run, open_run, writing_run
 from evalclust._sweep import Dispatcher, next_round, plan_sweep
 from evalclust.datasets import Dataset
+from evalclust.errors import InputError
 from evalclust.experiments._fits import Fits
 from evalclust.experiments._progress import OnProgress
 
@@ -44,6 +45,8 @@ def run_sweep(
         comparison = Comparison(run, plan.trials)
         if run.folder is not None:
             finish_run(run, _tables(comparison))
+    if choices and not comparison.recommendations:
+        raise InputError(next(iter(choices.values())).unmet)
     return comparison
 
 
@@ -75,4 +78,5 @@ def _tables(comparison: Comparison) -> dict[str, bytes]:
     if len(comparison.datasets) == 1 and comparison.recommendations:
         (dataset,) = comparison.datasets.values()
         tables[ASSIGNMENTS] = assignments_csv(dataset, comparison.recommended)
+        tables |= answer_tables(comparison.recommended)
     return tables

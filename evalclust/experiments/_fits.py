@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from math import inf
 
-from evalclust._answers import best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples, ranked
+from evalclust._answers import best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples
 from evalclust._store import Choice, Journal
 from evalclust._sweep import Dispatcher, Plan, TrialResult
 from evalclust.errors import EvalclustWarning
@@ -42,10 +42,12 @@ class Fits:
                 tell(progress)
 
     def add_memberships(self, plan: Plan, choices: Mapping[str, Choice]) -> None:
-        """For each soft trial that is its algorithm's best by either ranking, and was stored without them."""
+        """Where a soft trial lacks them that is an answer, or its algorithm's best by either ranking."""
         hindsight, featured = hindsight_merit(self.journal.results), set()
         for dataset, choice in choices.items():
             trials = [each.trial for each in plan.trials if each.trial.dataset == dataset]
+            offered = {answer.trial for answer in choice.answers}
+            featured |= {trial.id for trial in trials if trial.id in offered and trial.kind == "soft"}
             for merit in (choice.merit, hindsight):
                 featured |= {trial.id for trial in best_of_each_algorithm(trials, merit) if trial.kind == "soft"}
         lacking = [
@@ -59,24 +61,27 @@ class Fits:
                     warnings.warn(message, EvalclustWarning, stacklevel=2)
 
     def with_stability(self, plan: Plan, choices: Mapping[str, Choice]) -> dict[str, Choice]:
-        """Refit each dataset's winner on subsamples."""
+        """Refit each answer on subsamples."""
         planned = {each.trial.id: each for each in plan.trials}
-        trials = [each.trial for each in plan.trials]
-        winners = {name: ranked(trials, choice.merit)[0].id for name, choice in choices.items()}
+        offered = (planned[answer.trial] for choice in choices.values() for answer in choice.answers)
         resamples = {
-            name: plan_resamples(planned[winner], plan.sources[planned[winner].trial.source], plan.settings.resamples)
-            for name, winner in winners.items()
+            it.trial.id: plan_resamples(it, plan.sources[it.trial.source], plan.settings.resamples) for it in offered
         }
         timeout = plan.settings.trial_timeout
         missing = [each for each in chain(*resamples.values()) if not self.journal.is_settled(each.id, timeout)]
-        subsets = {each.planned.trial.source: each.subset() for each in missing}
+        subsets = {source: each.subset() for source, each in {it.planned.trial.source: it for it in missing}.items()}
         with closing(self.dispatcher.run([each.planned for each in missing], subsets)) as outcomes:
             for outcome in outcomes:
                 self.journal.record(outcome)
-        return {
-            name: replace(choice, stability=cluster_stability(winners[name], resamples[name], self.journal))
-            for name, choice in choices.items()
-        }
+
+        def completed(choice: Choice) -> Choice:
+            answers = tuple(
+                replace(it, stability=cluster_stability(it.trial, resamples[it.trial], self.journal))
+                for it in choice.answers
+            )
+            return replace(choice, answers=answers, stability=answers[0].stability if answers else ())
+
+        return {name: completed(choice) for name, choice in choices.items()}
 
 
 def _went_wrong(result: TrialResult) -> bool:

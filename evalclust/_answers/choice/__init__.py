@@ -6,4 +6,6 @@ views, `agreement` and `table_signs` add to it, and `evidence` holds it all. `ra
 whether there are clusters at all, with `gaps` and `marginals`, and `verdict` says which trial won, with `reasons`.
 """
 
+from evalclust._answers.choice.belief import LOW_TRUST, Belief
+from evalclust._answers.choice.offers import Offer, offers_of_format_1
 from evalclust._answers.choice.verdict import Judge

@@ -14,6 +14,7 @@ from evalclust._answers.choice.table_signs import TableSigns
 from evalclust._answers.choice.weights import shipped_weights
 from evalclust.datasets import Columns, Dataset
 from evalclust.kernels import Floats, Ints
+from evalclust.metrics import evaluate
 
 _ROWS_FOR_AGREEMENT, _ROWS_FOR_SIGNS = 600, 1500
 _MOST_VOTERS = 1000
@@ -56,7 +57,7 @@ class Examiner:
     def __init__(self, dataset: Dataset, views: Mapping[str, Dataset], labels_of: Callable[[str], Ints]) -> None:
         self.rows = rows_to_judge(dataset)
         self.landscapes = {name: Landscape(view, self.rows) for name, view in views.items()}
-        self._dataset, self._labels_of = dataset, labels_of
+        self._dataset, self.labels_of = dataset, labels_of
         self._partitions: dict[str, dict[bytes, Partition]] = {name: {} for name in views}
         self._agreements = Agreements(min(len(self.rows), _ROWS_FOR_AGREEMENT))
         self._signs: dict[str, dict[str, float]] = {}
@@ -75,6 +76,12 @@ class Examiner:
         agreements = self._agreements.between(partitions, partitions[voters])
         return Evidence(table, voters, agreements, n_numbers + categories.shape[1], categories.shape[1])
 
+    def agreement(self, a: str, b: str) -> float:
+        """The adjusted Rand index of two trials on all of `rows`, with the noise of each as one cluster."""
+        first, second = (self.labels_of(trial)[self.rows] for trial in (a, b))
+        rand = evaluate(None, first, truth=second, metrics=["adjusted_rand"], noise="cluster", truth_noise="cluster")
+        return rand["adjusted_rand"]
+
     @cached_property
     def variables(self) -> tuple[Floats, Floats]:
         """The numbers and the categories of `rows`. Where columns mean little one by one, principal axes stand in."""
@@ -90,7 +97,7 @@ class Examiner:
         return self._dataset.metric != "precomputed" and Columns(self._dataset).is_wide
 
     def _in_view(self, view: str, candidates: Sequence[Candidate]) -> pd.DataFrame:
-        clusterings = ((self._labels_of(each.trial), each.scores) for each in candidates)
+        clusterings = ((self.labels_of(each.trial), each.scores) for each in candidates)
         table = gather(survey(self.landscapes[view], clusterings, self._partitions[view]), shipped_weights()["border"])
         found = [candidates[place] for place in table.index]
         return table.set_axis([it.trial for it in found]).assign(view=view, method=[it.method for it in found])
@@ -99,7 +106,7 @@ class Examiner:
         few, some = (evenly(len(self.rows), most) for most in (_ROWS_FOR_AGREEMENT, _ROWS_FOR_SIGNS))
         for first in range(0, len(trials), 200):
             batch = trials[first : first + 200]
-            labelings = np.array([self._labels_of(trial)[self.rows] for trial in batch])
+            labelings = np.array([self.labels_of(trial)[self.rows] for trial in batch])
             for trial, labels, signs in zip(batch, labelings, self._table_signs.of(labelings[:, some]), strict=True):
                 self._signs[trial] = signs | {"partition": self._agreements.number(labels[few])}
 

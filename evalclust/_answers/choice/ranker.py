@@ -16,13 +16,15 @@ _MIXTURES = ("gmm", "latent_classes")
 _PLANE, _TABLE = 2.5, 6  # Variables. Between the two, the weights for shapes give way to those for tables.
 _WIDE = 100
 _TIE_BREAK = 0.002
+_DOUBT = 2.5
 
 
 class Ranking(NamedTuple):
-    """By trial. The credences of the voters sum to 1."""
+    """`merit` goes by trial. `credence` goes by voter and sums to 1, as does `doubting`, which is flatter."""
 
     merit: pd.Series
-    credence: pd.Series
+    credence: Floats
+    doubting: Floats
 
 
 def rank(evidence: Evidence) -> Ranking:
@@ -31,8 +33,8 @@ def rank(evidence: Evidence) -> Ranking:
     credence = softmax(log_odds[evidence.voters] - log_repeats(evidence))
     # Agreement is measured on a sample, on which two trials may look the same. Rounding keeps equals equal.
     merit = evidence.agreements @ credence - _TIE_BREAK * (1 - np.exp((log_odds - log_odds.max()) / 5))
-    trials = evidence.table.index
-    return Ranking(pd.Series(merit.round(6), trials), pd.Series(credence, trials[evidence.voters]))
+    doubting = softmax(log_odds[evidence.voters] / _DOUBT - log_repeats(evidence))
+    return Ranking(pd.Series(merit.round(6), evidence.table.index), credence, doubting)
 
 
 def log_repeats(evidence: Evidence) -> Floats:

@@ -23,14 +23,11 @@ def reasons_for(
     agreement: Callable[[str, str], float],
 ) -> list[str]:
     winner = by_merit[0]
-    own = evidence.table.loc[winner.id]
     reasons = [
         f"It ranks first of {len(by_merit):,} trials, on evidence that uses no labels."
         if len(by_merit) > 1
         else "It is the only successful trial.",
-        f"Borders between neighbouring clusters that look real: {own.n_real_borders:,.0f} of {own.n_borders:,.0f}.",
-        f"{own.cut_neighbours:.1%} of the points' near neighbours are in another cluster, and "
-        f"{own.root_valleys_inside**2:.0%} of the pairs within a cluster have a gap between them.",
+        *_on_its_borders(evidence, winner.id),
     ]
     alike = [trial for trial in by_merit[1:_MOST_COMPARED] if agreement(winner.id, trial.id) >= ALIKE]
     if allies := sorted({trial.algorithm for trial in alike} - {winner.algorithm}):
@@ -45,6 +42,20 @@ def reasons_for(
             f"The best unlike clustering has {second:.2f}: it wins {margin}."
         )
     return reasons
+
+
+def reasons_for_another(evidence: Evidence, trial: str, agreement: float) -> list[str]:
+    first = "It stands for credible trials that the answers before it miss."
+    return [f"{first} Its adjusted Rand with the first is {agreement:z.2f}.", *_on_its_borders(evidence, trial)]
+
+
+def _on_its_borders(evidence: Evidence, trial: str) -> list[str]:
+    own = evidence.table.loc[trial]
+    return [
+        f"Borders between neighbouring clusters that look real: {own.n_real_borders:,.0f} of {own.n_borders:,.0f}.",
+        f"{own.cut_neighbours:.1%} of the points' near neighbours are in another cluster, and "
+        f"{own.root_valleys_inside**2:.0%} of the pairs within a cluster have a gap between them.",
+    ]
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -1,19 +1,21 @@
 """Which trial leads, which to recommend, and which others deserve a look."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import ceil, inf, isnan, nan
 
 from evalclust._answers.choice.evidence import Candidate, Evidence, Examiner
+from evalclust._answers.choice.offers import offers_from
 from evalclust._answers.choice.ranker import rank
 from evalclust._answers.choice.reasons import ALIKE, NO_STRUCTURE, reasons_for
 from evalclust._answers.choice.structure import has_structure
+from evalclust._answers.choice.wishes import nearest_miss, shortfall
 from evalclust._answers.ranking import ranked
-from evalclust._store import Choice, Journal
+from evalclust._options import Wishes
+from evalclust._store import Answer, Choice, Journal
 from evalclust._sweep import Lead, Plan, Trial, TrialResult
-from evalclust.datasets import Dataset
+from evalclust.datasets import Dataset, n_rows_of
 from evalclust.kernels import on_one_thread
-from evalclust.metrics import evaluate
 from evalclust.registry import METRICS, MetricPlugin
 
 _RUNNERS_UP = 3
@@ -36,7 +38,8 @@ class Judge:
         leads = {}
         for dataset, trials in self._succeeded(plan).items() if plan.may_grow else ():
             families: dict[tuple[str, str], Trial] = {}
-            for trial in ranked(trials, self._merit(plan, dataset, trials)):
+            wished = self._as_wished(plan, dataset, trials)
+            for trial in ranked(wished, self._merit(plan, dataset, wished) if wished else {}):
                 families.setdefault((trial.view, trial.algorithm), trial)
             best = list(families.values())[:_LEADS]
             leads[dataset.name] = [Lead(it.id, self._journal.results[it.id].n_clusters or 0) for it in best]
@@ -51,6 +54,10 @@ class Judge:
         trials = [each.trial for each in plan.trials if self._journal.results[each.trial.id].status == "ok"]
         groups = {dataset: [trial for trial in trials if trial.dataset == dataset.name] for dataset in plan.datasets}
         return {dataset: group for dataset, group in groups.items() if group}
+
+    def _as_wished(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> list[Trial]:
+        wishes = plan.settings.wishes(n_rows_of(dataset))
+        return [it for it in trials if wishes == Wishes() or not shortfall(self._journal.labels(it.id), wishes)]
 
     def _evidence(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Evidence:
         if self._latest.get(dataset.name, (0,))[0] != len(trials):
@@ -68,28 +75,33 @@ class Judge:
         evidence = self._evidence(plan, dataset, trials)
         return {trial.id: -inf for trial in trials} | ({} if evidence.table.empty else rank(evidence).merit.to_dict())
 
-    def _choice(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Choice:
+    def _choice(self, plan: Plan, dataset: Dataset, succeeded: Sequence[Trial]) -> Choice:
+        if not (trials := self._as_wished(plan, dataset, succeeded)):
+            unmet = nearest_miss(succeeded, self._journal.labels, plan.settings.wishes(n_rows_of(dataset)))
+            return Choice({}, (), False, {}, unmet=unmet)
         merit, evidence = self._merit(plan, dataset, trials), self._evidence(plan, dataset, trials)
         examiner, by_merit = self._examiner(dataset), ranked(trials, merit)
-
-        @cache
-        def agreement(a: str, b: str) -> float:
-            first, second = (self._journal.labels(trial)[examiner.rows] for trial in (a, b))
-            rand = evaluate(
-                None, first, truth=second, metrics=["adjusted_rand"], noise="cluster", truth_noise="cluster"
-            )
-            return rand["adjusted_rand"]
-
-        runners_up = _runners_up(trials, merit, agreement)
+        runners_up = _runners_up(trials, merit, examiner.agreement)
         if plan.settings.choose_by:
             reasons = _by_score(METRICS.named(plan.settings.choose_by), trials, self._journal.results)[1]
         elif evidence.table.empty:
             reasons = ["No trial has two clusters of three rows or more, so this is only the first."]
         else:
-            reasons = reasons_for(by_merit, merit, evidence, runners_up, agreement)
+            reasons = reasons_for(by_merit, merit, evidence, runners_up, examiner.agreement)
+        if len(trials) < len(succeeded):
+            reasons.append(
+                f"Only {len(trials):,} of the {len(succeeded):,} successful trials meet your wishes, and were ranked."
+            )
         judged = next((trial for trial in by_merit if trial.id in evidence.table.index), None)
         is_structured = judged is not None and has_structure(examiner, evidence, judged.view)
-        return Choice(merit, (*([] if is_structured else [NO_STRUCTURE]), *reasons), is_structured, runners_up)
+        reasons = [*[NO_STRUCTURE] * (not is_structured), *reasons]
+        offers = offers_from(examiner, evidence, by_merit[0].id, reasons, is_structured)
+        answers = tuple(
+            Answer(it.trial, it.reasons, it.trust, self._journal.add_confidence(it.confidence)) for it in offers
+        )
+        return Choice(
+            {it.id: -inf for it in succeeded} | merit, tuple(reasons), is_structured, runners_up, answers=answers
+        )
 
 
 def _examiner(plan: Plan, dataset: Dataset, journal: Journal) -> Examiner:

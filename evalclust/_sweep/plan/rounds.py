@@ -50,6 +50,7 @@ def _around(lead: Lead, plan: Plan, dataset: Dataset, round: int) -> Iterator[Pl
         kin = [each for each in in_view if each.algorithm is leader.algorithm and _rest(each) == _rest(leader)]
         most = planner.profile.n_samples // _LEAST_CLUSTER
         counts = _between(leader.params[name], {each.params[name] for each in kin}, most) if kin else []
+        counts = [count for count in counts if count in (planner.wishes.counts or counts)]
         yield from planner.with_params(leader.algorithm, ({**leader.params, name: count} for count in counts))
     elif 2 <= lead.n_clusters <= planner.profile.n_samples // _LEAST_CLUSTER:
         told = {each.algorithm: each for each in in_view if each.algorithm.source in ("kmeans", "ward", "spectral")}

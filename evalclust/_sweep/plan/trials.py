@@ -110,6 +110,8 @@ class ViewPlanner:
         self._common = fingerprint(data, plan.scoring.fingerprint(source), library_fingerprint(), sklearn.__version__)
         self.profile = DataProfile(source.X, metric=source.metric, grid_size=self._settings.grid_size)
         self.profile._n_input_columns = dataset.X.shape[1]
+        self.wishes = self._settings.wishes(len(source.X))
+        self.profile._wished_counts, self.profile._least_size = self.wishes.counts, self.wishes.least_rows
         self.profile._is_coarse = bool(dataset._views)
 
     def on_grid(self, algorithm: AlgorithmGrid) -> Iterator[PlannedTrial]:

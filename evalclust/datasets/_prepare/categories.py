@@ -22,6 +22,8 @@ def mixed_metric(options: Preparation) -> Mixed | None:
     """The mixed dissimilarity, if the options name it or give loss matrices."""
     if isinstance(options.metric, Mixed):
         return options.metric
+    if options.metric == "gower":
+        return Mixed(scale="range", average=True)
     with_losses = isinstance(options.categorical, Mapping) and any(
         loss is not None for loss in options.categorical.values()
     )
@@ -50,15 +52,15 @@ def with_indicators(
     codes: Mapping[str, NDArray[np.float64]],
     levels: Mapping[str, tuple[str, ...]],
     *,
-    for_views: bool,
+    are_ones: bool,
 ) -> Dataset:
     names = [f"{column}={level}" for column in codes for level in levels[column]]
     require_memory(2 * 8 * len(dataset.X) * len(names), f"A column for each of {len(names):,} categories")
-    # Two indicators differ at a mismatch, which should add 1 to the squared distance. Views weigh them themselves.
-    indicator = 1.0 if for_views else 0.5**0.5
+    # Two indicators differ at a mismatch, which should add 1 to the squared distance.
+    indicator = 1.0 if are_ones else 0.5**0.5
     blocks = [(codes[column][:, None] == np.arange(len(levels[column]))) * indicator for column in codes]
     note = f"{listing(list(codes))} became a column for each category"
-    note += "." if for_views else "; a mismatch is a distance of 1."
+    note += "." if are_ones else "; a mismatch is a distance of 1."
     dataset = replace(dataset, _recipe=dataset._recipe and replace(dataset._recipe, indicator=indicator))
     return noted(dataset, note, np.hstack([dataset.X, *blocks]), *dataset.feature_names, *names)
 

@@ -58,13 +58,13 @@ def converted(X: Any, truth: Any, options: Mapping[str, Any], manner: type[Prepa
     if isinstance(X, Dataset):
         return _from_dataset(X if truth is None else _relabelled(X, truth), preparation)
     if isinstance(X, pd.DataFrame | Mapping) or hasattr(X, "to_pandas"):
-        dataset = _from_frame(_as_frame(X), truth, preparation)
+        dataset = _from_frame(as_dataframe(X), truth, preparation)
     else:
         dataset = _from_array(_as_array(X), preparation)
     return dataset if truth is None else _with_given_truth(dataset, truth)
 
 
-def _as_frame(X: Any) -> pd.DataFrame:
+def as_dataframe(X: Any) -> pd.DataFrame:
     try:
         return X.to_pandas() if hasattr(type(X), "to_pandas") else pd.DataFrame(X)
     except ValueError as error:
@@ -112,7 +112,7 @@ def _from_array(array: np.ndarray, options: Preparation) -> Dataset:
     return _from_dataset(Dataset(points, feature_names=tuple(f"x{j}" for j in range(points.shape[1]))), options)
 
 
-def _table_of(array: np.ndarray, names: tuple[str, ...]) -> Table:
+def table_of_array(array: np.ndarray, names: tuple[str, ...]) -> Table:
     return Table.of(names or [""] * array.shape[1], map(as_column, array.T))
 
 
@@ -126,7 +126,8 @@ def _from_frame(frame: pd.DataFrame, truth: Any, options: Preparation) -> Datase
     if isinstance(mixed := options.metric, Mixed):
         options = replace(options, metric=replace(mixed, categorical=_named_losses(mixed.categorical, frame)))
     options = replace(options, categorical=_named_losses(options.categorical, frame))
-    return prepare(table, with_automatic_choices(options))
+    dataset = prepare(table, with_automatic_choices(options))
+    return dataset if dataset.metric == "precomputed" else replace(dataset, _table=frame.copy())
 
 
 def _named_losses(categorical: Any, frame: pd.DataFrame) -> Any:
@@ -162,7 +163,11 @@ def _from_dataset(source: Dataset, options: Preparation) -> Dataset:
     names = source.feature_names
     if options.metric == "haversine" and source.lat_lon is not None:
         array, names = source.lat_lon, ("latitude", "longitude")
-    return _carried_over(source, prepare(_table_of(array, names), options, judge=False), options)
+        source = replace(source, _recipe=None, _table=None)
+    table = table_of_array(array, names)
+    if source._table is None and source.source_rows is None:
+        source = replace(source, _table=pd.DataFrame(array, columns=list(table.columns)))
+    return _carried_over(source, prepare(table, options, judge=False), options)
 
 
 def _carried_over(source: Dataset, result: Dataset, options: Preparation) -> Dataset:
@@ -187,6 +192,7 @@ def _carried_over(source: Dataset, result: Dataset, options: Preparation) -> Dat
         lat_lon=result.lat_lon if source.lat_lon is None else kept(source.lat_lon),
         source_rows=result.source_rows if source.source_rows is None else kept(source.source_rows),
         n_source_rows=source.n_source_rows or n_rows_of(source),
+        _table=source._table,
         _recipe=result._recipe and replace(result._recipe, earlier=source._recipe),
         notes=(*source.notes, *result.notes[same_columns:]),  # The first note lists the columns.
     )

@@ -1,14 +1,18 @@
 """The chosen columns of a table as numbers, each with the description by which new rows are read alike."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from evalclust._wording import listing
 from evalclust.datasets._prepare.columns import ColumnSelection
 from evalclust.datasets._prepare.labels import encode_labels
 from evalclust.datasets._prepare.ordered import ordered_levels
-from evalclust.datasets._read.table import Table
+from evalclust.datasets._read.numbers import Numbers
+from evalclust.datasets._read.table import Table, is_text
 from evalclust.datasets._recipe import InputColumn
 from evalclust.kernels import Floats
 
@@ -44,3 +48,21 @@ def order_notes(columns: Sequence[InputColumn]) -> list[str]:
 def _median(values: Floats) -> float:
     known = values[np.isfinite(values)]
     return float(np.median(known)) if len(known) else np.nan
+
+
+def as_frame(table: Table, numbers: Mapping[str, Numbers]) -> pd.DataFrame:
+    """A file's rows as its owner knows them. Text becomes numbers only where nothing is lost, as 007 would be."""
+    columns = {}
+    for name, cells in table.columns.items():
+        if is_text(cells) and name in numbers and _loses_nothing(cells, numbers[name]):
+            values = numbers[name].values
+            is_whole = np.all(np.isnan(values) | (values == np.round(values))) and not np.isinf(values).any()
+            columns[name] = pd.array(values, "Int64" if np.isnan(values).any() else "int64") if is_whole else values
+        else:
+            columns[name] = cells.to_pandas()
+    return pd.DataFrame(columns)
+
+
+def _loses_nothing(cells: pa.Array, numbers: Numbers) -> bool:
+    is_code_or_word = pc.any(pc.match_substring_regex(cells, r"^\s*(\+?0\d|\+?\d{16}|\+\d{7}|(?i:true|false))")).as_py()
+    return len(numbers.strays) == 0 and not is_code_or_word

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from evalclust._wording import counted
 from evalclust.datasets._read.numbers import Numbers
 from evalclust.datasets._read.table import Table, clean_text
-from evalclust.distances import require_memory
+from evalclust.distances import require_memory, rounding_slack
 from evalclust.errors import InputError
 
 
@@ -45,7 +45,7 @@ def checked_matrix(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
         matrix = np.where(np.isnan(matrix), matrix.T, matrix)
         np.fill_diagonal(matrix, np.where(np.isnan(matrix.diagonal()), 0, matrix.diagonal()))
     _refuse(matrix, ~np.isfinite(matrix), "it has no finite number")
-    rounding = 1e-6 * np.abs(matrix).max()
+    rounding = rounding_slack(matrix)
     _refuse(matrix, np.diag(np.abs(matrix.diagonal()) > rounding), "like similarities, it has no 0 on the diagonal")
     _refuse(matrix, matrix < -rounding, "it is negative")
     _refuse(matrix, np.abs(matrix - matrix.T) > rounding, "it is not symmetric")

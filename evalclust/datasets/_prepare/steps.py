@@ -18,7 +18,7 @@ from evalclust.datasets._prepare.categories import (
 )
 from evalclust.datasets._prepare.columns import select_columns
 from evalclust.datasets._prepare.geography import find_lat_lon
-from evalclust.datasets._prepare.inputs import described_columns, order_notes
+from evalclust.datasets._prepare.inputs import as_frame, described_columns, order_notes
 from evalclust.datasets._prepare.labels import encode_labels
 from evalclust.datasets._prepare.matrix import NoDistancesError, checked_matrix, numeric_block
 from evalclust.datasets._prepare.rows import complete_rows
@@ -58,6 +58,8 @@ def prepare(table: Table, options: Preparation, *, judge: bool = True) -> Datase
     matrix, doubts = _distances(table, numbers, options, judge)
     dataset = _points(table, names, numbers, options, judge) if matrix is None else matrix_dataset(matrix, options)
     dataset = replace(dataset, notes=(*table.notes, *doubts, *dataset.notes))
+    if table.from_file and matrix is None:
+        dataset = replace(dataset, _table=as_frame(table, numbers))
     if label is None:
         return dataset
     return with_truth(dataset, table.columns[label].to_pandas(), f"The reference is {label}")
@@ -117,8 +119,10 @@ def _points(
         names,
         numbers,
         named,
-        any_categories=mixed is not None or takes_any_categories(options.categorical),
-        by_default=for_views and options.categorical is None,
+        any_categories=mixed is not None
+        or options.metric in ("hamming", "jaccard")
+        or takes_any_categories(options.categorical),
+        by_default=options.categorical is None and (for_views or not numbers),
         judge=judge and options.columns is None,
     )
     described, values = described_columns(table, selection, keep_order=for_views and mixed is None, unordered=named)
@@ -133,7 +137,7 @@ def _points(
         source_rows=None if len(rows) == len(table) else rows,
         n_source_rows=len(table),
         notes=(*selection.notes, *order_notes(described), *notes),
-        _recipe=Recipe(described),
+        _recipe=Recipe(tuple(table.columns), described),
     )
     if numeric:
         # A mismatch of categories costs 1, so the numbers beside them need a common scale.
@@ -145,8 +149,10 @@ def _points(
         if options.pca:
             raise InputError("dataset.pca cannot be combined with the mixed dissimilarity.")
         return with_codes(dataset, codes, levels, table, options, mixed)
+    if codes and options.metric == "hamming":
+        return replace(dataset, X=np.column_stack([dataset.X, *codes.values()]), feature_names=(*numeric, *codes))
     if codes:
-        dataset = with_indicators(dataset, codes, levels, for_views=for_views)
+        dataset = with_indicators(dataset, codes, levels, are_ones=for_views or options.metric == "jaccard")
     return principal_components(dataset, options.pca) if options.pca else dataset
 
 

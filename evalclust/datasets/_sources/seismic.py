@@ -10,6 +10,7 @@ from evalclust._options import Preparation, Reading, check_options, check_positi
 from evalclust._wording import listing
 from evalclust.datasets._dataset import REFERENCE_NOISE, Dataset
 from evalclust.datasets._prepare.geography import find_lat_lon
+from evalclust.datasets._prepare.inputs import as_frame
 from evalclust.datasets._prepare.labels import encode_labels
 from evalclust.datasets._prepare.steps import prepare, with_automatic_choices
 from evalclust.datasets._prepare.transform import noted
@@ -64,7 +65,8 @@ def _events(table: Table, options: Preparation, name: str) -> Dataset:
     if options.metric != "haversine":
         options = replace(options, coordinates=options.coordinates or "spherical")
     options = with_automatic_choices(replace(options, columns=[*columns], precomputed=False))
-    return replace(prepare(table, options), name=name)
+    dataset = replace(prepare(table, options), name=name)
+    return dataset if table.from_file else replace(dataset, _table=as_frame(table, {}))
 
 
 def _with_boundaries(dataset: Dataset, rule: Labelling) -> Dataset:

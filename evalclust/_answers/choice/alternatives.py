@@ -1,0 +1,35 @@
+"""The few clusterings that really differ, and that together come nearest to whichever is the right one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evalclust._answers.choice.evidence import Evidence
+from evalclust._answers.choice.ranker import Ranking
+
+MOST_ANSWERS = 5
+
+_DIFFERENT = 0.8  # Adjusted Rand. Two answers agree by less.
+_LEAST_GAIN = 0.005
+_MOST_TRIED = 40
+
+
+def further_answers(
+    evidence: Evidence, ranking: Ranking, first: str, agreement: Callable[[str, str], float]
+) -> list[str]:
+    """Each adds the most to the adjusted Rand that the best answer can expect, allowing for doubt."""
+    table, doubting = evidence.table, ranking.doubting
+    has_first = first in table.index
+    reached = evidence.agreements[table.index.get_loc(first)].clip(0) if has_first else np.zeros(len(doubting))
+    is_open = np.ones(len(table), bool)
+    answers = [first]
+    for _ in range(_MOST_TRIED):
+        gains = np.maximum(evidence.agreements - reached, 0) @ doubting * is_open
+        if len(answers) == MOST_ANSWERS or gains.max() < _LEAST_GAIN:
+            break
+        best = int(gains.argmax())
+        is_open &= (table["partition"] != table["partition"].iloc[best]).to_numpy()
+        if all(agreement(other, table.index[best]) < _DIFFERENT for other in answers):
+            answers.append(table.index[best])
+            reached = np.maximum(reached, evidence.agreements[best])
+    return answers[1:]

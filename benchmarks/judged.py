@@ -29,11 +29,21 @@ class Judged(NamedTuple):
     references: list[np.ndarray]
     has_structure: bool
 
+    def labels_of(self, trial: str) -> np.ndarray:
+        return self.labels[self.evidence.table.index.get_loc(trial)].astype(np.int64)
+
+    def nearest_reference(self, labels: np.ndarray) -> np.ndarray:
+        return nearest_reference(labels, self.references)
+
 
 def rand_of(labels: np.ndarray, references: list[np.ndarray]) -> float:
     """Against the best-matching reference. A noise row counts as a cluster of its own."""
     scores = evaluate(None, labels, truth=references[0], other_truths=references[1:], metrics=["adjusted_rand"])
     return scores["adjusted_rand"]
+
+
+def nearest_reference(labels: np.ndarray, references: list[np.ndarray]) -> np.ndarray:
+    return max(references, key=lambda reference: rand_of(labels, [reference]))
 
 
 def judged(data: Labelled, *, in_one_view: bool = False) -> Judged:

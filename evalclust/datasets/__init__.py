@@ -11,6 +11,6 @@ from evalclust.datasets._sources.plates import plate_boundaries
 from evalclust.datasets._sources.user_file import read_table
 from evalclust.datasets._steps import Transform
 from evalclust.datasets._to_sweep import BY_DEFAULT, dataset_to_sweep, in_view, views_of
-from evalclust.datasets._views import CLEAR_VALLEY, Columns, valley_depth
+from evalclust.datasets._views import CLEAR_VALLEY, Columns, unrounded, valley_depth
 
 __all__ = ["Dataset", "as_dataset", "load_datasets", "plate_boundaries", "read_table"]

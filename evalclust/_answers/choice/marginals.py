@@ -1,25 +1,49 @@
 """Whether there is more to a table than its columns' own distributions and their correlations.
 
-Skew and rounding leave dips and gaps that look like borders. They are no clusters unless a column has two modes,
-or the rows lie closer together than those of a Gaussian copula with the same marginals, ties included.
+Skew and rounding leave dips and gaps that look like borders. They are no clusters unless there are two modes,
+categories depend on each other, or the rows lie closer together than those of a Gaussian copula with the same
+marginals, ties included.
 """
 
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from evalclust.datasets import CLEAR_VALLEY, valley_depth
+from evalclust.datasets import CLEAR_VALLEY, unrounded, valley_depth
 from evalclust.kernels import Floats
 
 _CLEAR_CROWDING = 4.0  # Standard deviations of the null.
 _NULL_DRAWS = 16
 _AXES = (1, 2, 4, 8)
 _MOST_ROWS, _MOST_COLUMNS = 1000, 40
+_MOST_CATEGORIES = 70
 _NEIGHBOURS = 8
 
 
-def has_bimodal_column(numbers: Floats) -> bool:
-    return any(valley_depth(column) > CLEAR_VALLEY for column in numbers.T)
+def has_two_modes(numbers: Floats) -> bool:
+    """In one column, or along one of the principal axes."""
+    numbers = numbers[:, np.ptp(numbers, axis=0) > 0]
+    if any(valley_depth(column) > CLEAR_VALLEY for column in numbers.T):
+        return True
+    if numbers.shape[1] < 2:
+        return False
+    rng = np.random.default_rng(0)
+    smooth = np.column_stack([unrounded(column, rng) for column in numbers.T])
+    axes = np.linalg.svd((smooth - smooth.mean(axis=0)) / smooth.std(axis=0), full_matrices=False)[0]
+    return any(valley_depth(axis) > CLEAR_VALLEY for axis in axes.T[:_MOST_COLUMNS])
+
+
+def categories_go_together(categories: Floats) -> bool:
+    """Whether some mix of their levels varies far more than it does once each column is shuffled on its own."""
+    categories = categories[:: 1 + (len(categories) - 1) // _MOST_ROWS, :_MOST_CATEGORIES]
+    blocks = [(column[:, None] == np.unique(column)).astype(float) for column in categories.T]
+    blocks = [(block - block.mean(axis=0)) / np.sqrt(block.mean(axis=0).clip(0.05)) for block in blocks]
+    if len(blocks) < 2:
+        return False
+    rng = np.random.default_rng(0)
+    tables = [blocks, *([rng.permutation(block) for block in blocks] for _ in range(_NULL_DRAWS))]
+    own, *null = (np.linalg.eigvalsh(table.T @ table)[-1] for table in map(np.hstack, tables))
+    return bool(own > max(np.mean(null) + 6 * np.std(null), 1.3 * np.mean(null)))
 
 
 def exceeds_marginals(X: Floats) -> bool:

@@ -13,8 +13,9 @@ from evalclust._answers.choice.weights import Weights, shipped_weights
 from evalclust.kernels import Floats
 
 _MIXTURES = ("gmm", "latent_classes")
-_PLANE, _TABLE = 2.5, 6  # Variables. Between the two, the weights for shapes give way to those for tables.
+_PLANE, _TABLE = 2.4, 4  # Variables. Between the two, the weights for shapes give way to those for tables.
 _WIDE = 100
+_HOPELESS = 25
 _TIE_BREAK = 0.002
 _DOUBT = 2.5
 
@@ -48,7 +49,7 @@ def signs_of(evidence: Evidence) -> pd.DataFrame:
     table, n_variables = evidence.table, evidence.n_variables
     agreement, silhouette = _standardised(agreement_of(evidence)), _standardised(table["silhouette"])
     information = table["information"] / max(table["information"].max(), 1e-9)
-    shape = shape_merit(table, shipped_weights()["shape"])
+    shortfall = shape_shortfall(table, shipped_weights()["shape"])
     in_tables = {
         "agreement": agreement,
         "silhouette": silhouette,
@@ -57,22 +58,18 @@ def signs_of(evidence: Evidence) -> pd.DataFrame:
         "information_on_categories": information * evidence.n_categories / n_variables,
         "follows_a_category": table["follows_a_category"],
         "log_leak": np.log(table["leak"] + 0.01),
-        "unevenness": table["unevenness"],
+        "root_unevenness": np.sqrt(table["unevenness"].clip(lower=0)),
         "log_clusters": table["log_clusters"],
         "log_clusters_by_width": table["log_clusters"] * (np.log(min(n_variables, 500)) - 3),
         "is_mixture": table["method"].isin(_MIXTURES),
         "is_leiden": table["method"] == "leiden",
         "is_unskewed": table["view"] == "unskewed",
-        "shape": shape,
+        # The raw view comes first if the columns have like spreads.
+        "is_raw_in_unlike_units": (table["view"] == "raw") & (table["view"].iloc[0] != "raw"),
+        "shape": -np.log1p(shortfall),
         **table[["needless_borders", "expected_precision", "near_best_one_shape", "root_noise"]],
     }
-    in_the_plane = {
-        "shape": shape,
-        "agreement": agreement,
-        "silhouette": silhouette,
-        "is_raw": table["view"] == "raw",
-        **table[["needless_borders", "expected_precision", "near_best_one_shape", "root_noise", "follows_a_category"]],
-    }
+    in_the_plane = {"shape": -shortfall.clip(upper=_HOPELESS), **table[["root_noise", "follows_a_category"]]}
     flatness = np.interp(np.log(n_variables), np.log([_PLANE, _TABLE]), [1, 0])
     parts = [pd.DataFrame(signs, table.index).astype(float) for signs in (in_tables, in_the_plane)]
     return pd.concat([parts[0] * (1 - flatness), parts[1].add_prefix("plane_") * flatness], axis=1)
@@ -87,10 +84,10 @@ def agreement_of(evidence: Evidence) -> Floats:
     return (nearest * is_other).sum(axis=1) / np.maximum(is_other.sum(axis=1), 1)
 
 
-def shape_merit(table: pd.DataFrame, weights: Weights) -> pd.Series:
-    """What the density of its own view says of each trial, as a shortfall from the best. A large one counts less."""
+def shape_shortfall(table: pd.DataFrame, weights: Weights) -> pd.Series:
+    """What the density of its own view says of each trial, as a shortfall from the best, in log odds."""
     merit = table[list(weights)] @ pd.Series(weights)
-    return -np.log1p(merit.max() - merit)
+    return merit.max() - merit
 
 
 def _standardised(values: Floats | pd.Series) -> Floats:

@@ -5,14 +5,14 @@ import pandas as pd
 
 from evalclust._answers.choice.evidence import Evidence, Examiner
 from evalclust._answers.choice.gaps import has_clear_gap
-from evalclust._answers.choice.marginals import exceeds_marginals, has_bimodal_column
+from evalclust._answers.choice.marginals import categories_go_together, exceeds_marginals, has_two_modes
 from evalclust._answers.choice.weights import shipped_weights
 
 
 def has_structure(examiner: Examiner, evidence: Evidence, view: str) -> bool:
-    """A column has two modes; or clusters stand out in `view`, and the columns' own shapes do not explain them."""
+    """The columns show groups by themselves; or clusters stand out in `view`, and the marginals do not explain them."""
     numbers, categories = examiner.variables
-    if has_bimodal_column(numbers):
+    if has_two_modes(numbers) or (categories.shape[1] >= numbers.shape[1] and categories_go_together(categories)):
         return True
     signs = signs_of_structure(evidence.table[evidence.table["view"] == view], len(examiner.rows))
     are_distinct = sum(weight * signs[name] for name, weight in shipped_weights()["structure"].items()) > 0

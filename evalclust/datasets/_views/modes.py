@@ -9,13 +9,18 @@ CLEAR_VALLEY = 4.0  # Standard errors. Many windows are tried, in many columns.
 _BIN_COUNTS = (6, 12, 24, 48, 96)
 
 
+def unrounded(values: Floats, rng: np.random.Generator) -> Floats:
+    """Each value anywhere within its rounding step."""
+    steps = np.diff(np.unique(values))
+    step = np.median(steps) if len(steps) > 11 else steps.min(initial=np.ptp(values))
+    return values + step * rng.uniform(-0.5, 0.5, len(values))
+
+
 def valley_depth(values: Floats) -> float:
     """The deepest dip between two modes, in standard errors, once each value is spread over its rounding step."""
-    levels = np.unique(values)
-    if len(levels) < 3:  # Any two values have a gap between them.
+    if len(np.unique(values)) < 3:  # Any two values have a gap between them.
         return 0.0
-    step = np.median(np.diff(levels)) if len(levels) > 12 else np.diff(levels).min()
-    spread = np.sort(values) + step * np.random.default_rng(0).uniform(-0.5, 0.5, len(values))
+    spread = unrounded(np.sort(values), np.random.default_rng(0))
     depth = 0.0
     for ends in np.quantile(spread, [[0, 1], [0.01, 0.99]]):
         for n_bins in _BIN_COUNTS:

@@ -8,7 +8,7 @@ from evalclust._version import __version__
 if TYPE_CHECKING:
     from evalclust.datasets import Dataset, read_table
     from evalclust.errors import EvalclustError
-    from evalclust.experiments import Comparison, compare, load_run
+    from evalclust.experiments import Comparison, compare, load_model, load_run
     from evalclust.metrics import evaluate
     from evalclust.registry import register_algorithm, register_dataset, register_metric
 
@@ -19,6 +19,7 @@ __all__ = [
     "EvalclustError",
     "compare",
     "evaluate",
+    "load_model",
     "load_run",
     "read_table",
     "register_algorithm",

@@ -17,7 +17,7 @@ from evalclust.registry import ALGORITHMS, DATASETS, METRICS
 
 RECORD = Path(__file__).with_name("public_surface.txt")
 MODULES = ["", ".algorithms", ".datasets", ".distances", ".errors", ".experiments", ".metrics", ".registry", ".report"]
-RESULTS = {"Comparison", "CondensedTree", "Recommendation", "Scores", "SingleLinkageTree", "TrialResult"}
+RESULTS = {"Comparison", "CondensedTree", "Model", "Recommendation", "Scores", "SingleLinkageTree", "TrialResult"}
 
 
 def parameters(function):

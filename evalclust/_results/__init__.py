@@ -2,4 +2,5 @@
 
 from evalclust._results.comparison import Comparison
 from evalclust._results.recommendation import Recommendation, RunnerUp
-from evalclust._results.tables import answer_tables, assignments_csv, grouped_remarks, safe_csv
+from evalclust._results.spreadsheet import safe_csv
+from evalclust._results.tables import answer_tables, assignments_csv, grouped_remarks

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evalclust._results.recommendation import Recommendation
+from evalclust._results.spreadsheet import safe_csv, with_index
 from evalclust._store import CLUSTERS, LABELLED
 from evalclust._sweep import TOP_K, Trial, TrialResult, top_memberships
 from evalclust.datasets import Dataset
@@ -28,7 +29,6 @@ _FIRST_COLUMNS = {
 }
 _LAST_COLUMNS = {"merit": "float64", "trial": "str", "warnings": "str", "notes": "str", "view": "str"}
 FIXED_COLUMNS = frozenset([*_FIRST_COLUMNS, *_LAST_COLUMNS])
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def trials_table(
@@ -42,14 +42,6 @@ def trials_table(
     types = _FIRST_COLUMNS | numbers | _LAST_COLUMNS
     rows = [_row(trial, result) | {"merit": merit.get(trial.id)} for trial, result in pairs]
     return pd.DataFrame(rows, columns=list(types)).astype(types).replace({"merit": -np.inf}, np.nan)
-
-
-def safe_csv(table: pd.DataFrame) -> bytes:
-    """`table` as CSV, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    text = {name: table[name].map(_inert) for name in table if table[name].dtype.kind == "O"}
-    inert = table.assign(**text).rename(columns=_inert)
-    # With this line ending, a lone carriage return in a cell is quoted too and cannot start a row.
-    return inert.to_csv(index=False, lineterminator="\r\n").encode(errors="backslashreplace")
 
 
 def assignments_csv(dataset: Dataset, recommended: Recommendation) -> bytes:
@@ -119,11 +111,6 @@ def grouped_remarks(by_name: Mapping[str, str]) -> list[str]:
     return [f"{', '.join(concerned)}: {remark}" for remark, concerned in names.items()]
 
 
-def _inert(cell: Any) -> Any:
-    is_live = isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell[:1] in ("\t", "\r"))
-    return f"'{cell}" if is_live else cell
-
-
 def answer_tables(answer: Recommendation) -> dict[str, bytes]:
     """clusters.csv and labelled.csv."""
-    return {CLUSTERS: safe_csv(answer.profile().reset_index()), LABELLED: safe_csv(answer.assign())}
+    return {CLUSTERS: safe_csv(answer.profile().reset_index()), LABELLED: safe_csv(with_index(answer.assign()))}

@@ -1,18 +1,26 @@
 """The user's own table behind a dataset, and new rows read as that table was."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
+from evalclust._options import Reading
 from evalclust._wording import listing
 from evalclust.datasets._dataset import Dataset, n_rows_of
 from evalclust.datasets._prepare.convert import as_dataframe, table_of_array
-from evalclust.datasets._prepare.labels import encode_labels
-from evalclust.datasets._read.numbers import read_numbers
-from evalclust.datasets._read.table import Table
+from evalclust.datasets._prepare.inputs import as_frame
+from evalclust.datasets._prepare.labels import NO_LABEL, spelling
+from evalclust.datasets._read.files import as_path, existing_file, naming
+from evalclust.datasets._read.formats import read_file
+from evalclust.datasets._read.numbers import Numbers, is_number, read_numbers
+from evalclust.datasets._read.table import Table, is_text
 from evalclust.datasets._recipe import InputColumn, Recipe
 from evalclust.errors import InputError
 from evalclust.kernels import Floats, Ints
@@ -48,33 +56,62 @@ def recipe_of(dataset: Dataset) -> Recipe:
     return Recipe(header, tuple(InputColumn(name, "number", it) for name, it in zip(header, medians, strict=True)))
 
 
+def checked_recipe(dataset: Dataset) -> Recipe:
+    """As `recipe_of`, unless the user has changed the values of `X` since. It then stands for itself."""
+    recipe = recipe_of(dataset)
+    if recipe is not dataset._recipe:
+        return recipe
+    some = np.arange(0, len(dataset.X), 1 + len(dataset.X) // 200)
+    try:
+        made = prepared_rows(recipe, input_table(dataset).iloc[places_in_table(dataset)[some]])
+    except InputError:  # So few rows may not show their decimal mark.
+        return recipe
+    X = dataset.X[some]
+    is_true = made.shape == X.shape and np.isclose(made, X, atol=1e-6 * np.abs(X).max()).all(axis=1).mean() > 0.5
+    return recipe if is_true else recipe_of(replace(dataset, _recipe=None))
+
+
 def input_values(recipe: Recipe, rows: Any) -> Floats:
     """A column for each of `recipe.columns`: a number, or the place of a level. A gap is NaN.
 
     A category that is not among the levels is -1. `rows` is a table of any kind, or an array in the table's order.
     """
     table = _as_table(rows, recipe)
-    names = _find(recipe.columns, table)
-    numbers = read_numbers(table, [names[it.name] for it in recipe.columns if it.kind == "number"])
+    names = _find(recipe, table)
+    numbers = _numbers(table, [names[it.name] for it in recipe.columns if it.kind == "number"])
     values = np.empty((len(table), len(recipe.columns)))
     for out, column in zip(values.T, recipe.columns, strict=True):
-        cells = table.columns[names[column.name]]
-        if column.kind != "number":
-            found = encode_labels(cells.to_pandas(), noise=False)
-            unknown = -1 if column.kind == "category" else np.nan
-            places = {level.casefold(): at for at, level in enumerate(column.levels)}
-            places |= {level: at for at, level in enumerate(column.levels)}
-            codes = [places.get(name, places.get(name.casefold(), unknown)) for name in found.names]
-            out[:] = np.array([*codes, np.nan, np.nan])[found.codes]
-        elif names[column.name] in numbers:
-            out[:] = numbers[names[column.name]].values
-        else:
-            raise InputError(
-                f"Column {column.name!r} held numbers, and here it holds {cells.drop_null()[0]} and the like."
-            )
+        name = names[column.name]
+        out[:] = numbers[name].values if column.kind == "number" else _places(table.columns[name], column)
     for row, at in np.argwhere(np.isinf(values))[:1]:
         raise InputError(f"Column {recipe.columns[at].name!r} holds infinity in {table.place(row)}.")
     return values
+
+
+def read_rows(path: str | PathLike[str]) -> Table:
+    with naming((file := as_path(path)).name):
+        return read_file(existing_file(file), Reading())
+
+
+def frame_of_rows(recipe: Recipe | None, rows: Any, n_rows: int) -> pd.DataFrame:
+    """New rows as their owner knows them. Those of a sparse matrix or of distances have no columns to show."""
+    if recipe is None or sparse.issparse(rows):
+        return pd.DataFrame(index=rows.index if isinstance(rows, pd.DataFrame) else pd.RangeIndex(n_rows))
+    if (frame := _given_frame(rows, recipe.first)) is not None:
+        return frame
+    table = _as_table(rows, recipe.first)
+    names = _find(recipe.first, table)
+    return as_frame(table, _numbers(table, [names[it.name] for it in recipe.first.columns if it.kind == "number"]))
+
+
+def is_record(table: Table) -> np.ndarray:
+    """Not so for a file's blank lines, and for the totals that were emptied."""
+    is_empty = np.ones(len(table), bool)
+    for cells in table.columns.values():
+        if is_empty.any():
+            blank = pc.equal(pc.utf8_trim_whitespace(cells), "").fill_null(True) if is_text(cells) else cells.is_null()
+            is_empty &= blank.to_numpy(zero_copy_only=False)
+    return ~is_empty
 
 
 def prepared_rows(recipe: Recipe, rows: Any) -> Floats:
@@ -90,34 +127,93 @@ def _knows_its_input(dataset: Dataset) -> bool:
     return len(places_in_table(dataset)) == n_rows
 
 
+def _places(cells: pa.Array, column: InputColumn) -> Floats:
+    positions, distinct = pd.factorize(cells.to_pandas())
+    places = {level.casefold(): at for at, level in enumerate(column.levels)}
+    exact = {level: at for at, level in enumerate(column.levels)}
+    unknown = -1 if column.kind == "category" else np.nan
+    codes = [
+        exact.get(name, np.nan if name.lower() in NO_LABEL else places.get(name.casefold(), unknown))
+        for name in map(spelling, distinct)
+    ]
+    return np.array([*codes, np.nan])[positions]
+
+
+def _numbers(table: Table, names: list[str]) -> dict[str, Numbers]:
+    """The columns are known to hold numbers, so words among them are gaps, however many."""
+    columns = {name: table.columns[name] for name in names}
+    columns |= {name: it.dictionary_decode() for name, it in columns.items() if pa.types.is_dictionary(it.type)}
+    numbers = read_numbers(replace(table, columns=columns), names)
+    for name in (name for name in names if name not in numbers):
+        cells = columns[name]
+        if cells.null_count == len(cells):
+            numbers[name] = Numbers(np.full(len(cells), np.nan), np.empty(0, np.intp))
+            continue
+        valid = [cell for cell in cells.unique().drop_null().to_pylist() if is_number(cell)] if is_text(cells) else []
+        if not valid:
+            raise InputError(f"Column {name!r} held numbers, and here it holds {str(cells.drop_null()[0])!r}.")
+        is_valid = pc.is_in(cells, pa.array(valid, cells.type))
+        found = read_numbers(replace(table, columns={name: pc.if_else(is_valid, cells, None)}), [name])[name]
+        numbers[name] = Numbers(found.values, np.flatnonzero(np.isnan(found.values)))
+    return numbers
+
+
+def _given_frame(rows: Any, recipe: Recipe) -> pd.DataFrame | None:
+    """A Series is one row, unless the recipe has one column and the Series does not name it."""
+    if isinstance(rows, pd.Series):
+        only = recipe.columns[0].name
+        is_column = len(recipe.columns) == 1 and only not in rows.index
+        return rows.to_frame(only) if is_column else rows.to_frame().T.infer_objects()
+    if isinstance(rows, list) and not rows:
+        return pd.DataFrame(columns=[column.name for column in recipe.columns])
+    if isinstance(rows, Mapping) and all(np.ndim(value) == 0 for value in rows.values()):
+        return pd.DataFrame([rows])
+    is_records = isinstance(rows, list) and all(isinstance(row, Mapping) for row in rows)
+    is_records |= isinstance(rows, np.ndarray) and rows.dtype.names is not None
+    if is_records or isinstance(rows, pd.DataFrame | Mapping) or hasattr(rows, "to_pandas"):
+        return pd.DataFrame(as_dataframe(rows))
+    return None
+
+
 def _as_table(rows: Any, recipe: Recipe) -> Table:
     if isinstance(rows, Table):
         return rows
-    if isinstance(rows, pd.Series):
-        rows = rows.to_frame().T.infer_objects()
-    is_records = isinstance(rows, list) and all(isinstance(row, Mapping) for row in rows)
-    if isinstance(rows, Mapping) and all(np.ndim(value) == 0 for value in rows.values()):
-        rows, is_records = [rows], True
-    if is_records or isinstance(rows, pd.DataFrame | Mapping) or hasattr(rows, "to_pandas"):
-        return Table.of_frame(as_dataframe(rows))
+    if (frame := _given_frame(rows, recipe)) is not None:
+        return Table.of_frame(frame)
+    if np.ma.isMaskedArray(rows):
+        rows = np.ma.filled(rows.astype(float), np.nan)
     array = rows.toarray() if sparse.issparse(rows) else np.asarray(rows, None if hasattr(rows, "dtype") else object)
-    used = {column.name for column in recipe.columns}
-    headers = [recipe.header, tuple(name for name in recipe.header if name in used)]
-    array = array[:, None] if array.ndim == 1 and len(used) == 1 else array
+    headers = _headers(recipe)
+    if array.ndim == 1:
+        array = array[:, None] if len(recipe.columns) == 1 else array[None]
     for header in (header for header in headers if array.shape[1:] == (len(header),)):
         return table_of_array(array, header)
     raise InputError(
-        f"Expected rows of {len(used):,} columns ({listing(headers[1])}), and got the shape {array.shape}."
+        f"Expected rows of {len(headers[1]):,} columns ({listing(headers[1])}), and got the shape {array.shape}."
     )
 
 
-def _find(columns: Sequence[InputColumn], table: Table) -> dict[str, str]:
-    """What the table calls each column. A number in a name is never taken for a position."""
+def _headers(recipe: Recipe) -> list[tuple[str, ...]]:
+    """Rows without names have all the table's columns, or those that were used."""
+    used = {column.name for column in recipe.columns}
+    return [recipe.header, tuple(name for name in recipe.header if name in used)]
+
+
+def _find(recipe: Recipe, table: Table) -> dict[str, str]:
+    """What the table calls each column. Positions count only if it, or the first table, has no names."""
     folded = {name.casefold(): name for name in table.columns}
-    names = {it.name: it.name if it.name in table.columns else folded.get(it.name.casefold()) for it in columns}
+    names = {it.name: it.name if it.name in table.columns else folded.get(it.name.casefold()) for it in recipe.columns}
+    if not any(names.values()) and (are_positions(recipe.header) or are_positions(table.columns)):
+        for header in (header for header in _headers(recipe) if len(header) == len(table.columns)):
+            return dict(zip(header, table.columns, strict=True))
     if missing := [name for name, found in names.items() if found is None]:
         what = f"column{'s' * (len(missing) > 1)} {listing(list(map(repr, missing)))}"
         raise InputError(
             f"The rows lack the {what}, on which the clusters rest. They have: {listing(list(table.columns))}."
         )
     return {name: str(found) for name, found in names.items()}
+
+
+def are_positions(names: Iterable[str]) -> bool:
+    """Whether the names were made up for an array, by us or by pandas."""
+    return all(name in (f"x{at}", str(at)) for at, name in enumerate(names))

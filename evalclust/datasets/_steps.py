@@ -70,7 +70,8 @@ def _spherical(X: Floats, mean: Floats) -> Floats:
 
 
 def _globe(X: Floats, lat_lon: Ints) -> Floats:
-    return np.hstack([to_cartesian(X[:, lat_lon]), np.delete(X, lat_lon, axis=1)])
+    places = to_cartesian(X[:, lat_lon]) if len(X) else np.empty((0, 3))
+    return np.hstack([places, np.delete(X, lat_lon, axis=1)])
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {

@@ -11,9 +11,11 @@ from scipy import sparse
 
 from evalclust._options import Preparation, PreparationForViews, check_options, option_names, pick, takes_options
 from evalclust.datasets._dataset import MISSING_LABEL, Dataset, n_rows_of
+from evalclust.datasets._prepare.geography import find_lat_lon
 from evalclust.datasets._prepare.matrix import checked_matrix
 from evalclust.datasets._prepare.steps import matrix_dataset, prepare, with_automatic_choices, with_truth
 from evalclust.datasets._read.table import Table, as_column
+from evalclust.datasets._recipe import Recipe
 from evalclust.distances import Mixed, require_memory
 from evalclust.errors import InputError
 
@@ -163,11 +165,22 @@ def _from_dataset(source: Dataset, options: Preparation) -> Dataset:
     names = source.feature_names
     if options.metric == "haversine" and source.lat_lon is not None:
         array, names = source.lat_lon, ("latitude", "longitude")
-        source = replace(source, _recipe=None, _table=None)
+        source = _by_place_alone(source)
     table = table_of_array(array, names)
-    if source._table is None and source.source_rows is None:
-        source = replace(source, _table=pd.DataFrame(array, columns=list(table.columns)))
+    if source._table is None:
+        frame = pd.DataFrame(array, source.source_rows, list(table.columns))
+        if source.source_rows is not None and frame.index.is_unique:
+            frame = frame.reindex(pd.RangeIndex(source.n_source_rows or frame.index.max() + 1))
+        source = replace(source, _table=frame, _recipe=None)
     return _carried_over(source, prepare(table, options, judge=False), options)
+
+
+def _by_place_alone(source: Dataset) -> Dataset:
+    """With a recipe that gives `lat_lon`, if its table has those columns."""
+    columns = {column.name: column for column in source._recipe.first.columns} if source._recipe else {}
+    if source._recipe is None or not (pair := find_lat_lon(tuple(columns))):
+        return replace(source, _recipe=None, _table=None)
+    return replace(source, _recipe=Recipe(source._recipe.first.header, tuple(columns[name] for name in pair)))
 
 
 def _carried_over(source: Dataset, result: Dataset, options: Preparation) -> Dataset:

@@ -12,7 +12,7 @@ from evalclust.datasets._read.numbers import plain_number
 from evalclust.datasets._read.table import clean_text
 
 # Fewer than for numbers: "none" and "-" may well be classes.
-_NO_LABEL = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "?"}
+NO_LABEL = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "?"}
 _WHOLE = re.compile(r"[+-]?[0-9]{1,30}([.,]0*)?")
 
 
@@ -36,7 +36,7 @@ def encode_labels(values: ArrayLike, *, noise: bool = True) -> Classes:
     """Number the distinct labels in their natural order. If `noise`, -1 is reference noise."""
     positions, distinct = pd.factorize(pd.Series(values))
     spellings = [spelling(value) for value in distinct]
-    missing = {text for text in spellings if text.lower() in _NO_LABEL}
+    missing = {text for text in spellings if text.lower() in NO_LABEL}
     names = set(spellings) - missing
     if names and all(re.fullmatch("[A-Z]{2}", name) for name in names) and "NA" in missing:
         names.add("NA")  # Among EU, AS and SA it is North America.

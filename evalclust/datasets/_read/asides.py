@@ -38,6 +38,12 @@ def without_asides(columns: list[pa.Array], header: Row) -> tuple[list[pa.Array]
     return columns, notes
 
 
+def without_repeats(columns: list[pa.Array], header: Row) -> list[pa.Array]:
+    """For rows that more rows follow, and that thus have no foot."""
+    repeats = _repeats_of(header, columns)
+    return [pc.if_else(repeats, None, column) for column in columns] if repeats.any() else columns
+
+
 def _last_filled(column: pa.Array) -> int:
     """Search backwards, in blocks: the answer is nearly always the last row."""
     for stop in range(len(column), 0, -HEAD_ROWS):

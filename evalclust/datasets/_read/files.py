@@ -25,7 +25,7 @@ from evalclust.errors import InputError
 MB = 1_000_000
 ZIP_SIGNATURE = b"PK\x03\x04"
 
-_PACKERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+PACKERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\x00": lzma.open}
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -75,7 +75,7 @@ def read_bytes(path: Path | zipfile.Path, limits: Reading) -> bytes:
         if isinstance(path, Path):
             check_size(path.stat().st_size, "max_file_mb", limits)
         content = read_within(file, "max_file_mb", limits)
-    for signature, unpack in _PACKERS.items():
+    for signature, unpack in PACKERS.items():
         if content.startswith(signature):
             with unpack(io.BytesIO(content)) as unpacked:  # type: ignore[operator]
                 return read_within(unpacked, "max_unpacked_mb", limits)
@@ -100,28 +100,32 @@ def check_size(n_bytes: int, limit: str, limits: Reading) -> None:
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding was a guess."""
-    stated = encoding or _marked_encoding(content)
+    stated = encoding or marked_encoding(content)
     notes = []
     try:
         text = content.decode(stated or "utf-8")
     except (UnicodeError, LookupError) as error:
         if stated:
             raise InputError(f"It is not {stated} text ({error}). Set dataset.encoding=...") from None
-        guess = _guess_encoding(content)
+        guess = guess_encoding(content)
         text = content.decode(guess, errors="replace")
         how = "with its stray bytes replaced" if guess == "utf-8" else f"as {guess}"
         notes.append(f"It is not valid UTF-8, and was read {how}; if names look wrong, set dataset.encoding.")
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
+    require_no_zero(text)
+    return text.replace("\ufeff", ""), notes
+
+
+def require_no_zero(text: str, lines_before: int = 0) -> None:
     if (position := text.find("\x00")) >= 0:
-        line = text.count("\n", 0, position) + 1
+        line = lines_before + text.count("\n", 0, position) + 1
         raise InputError(
             f"Line {line:,} holds a zero byte. The file is damaged, or it is not text, a workbook, Parquet "
             "or npy, or it needs dataset.encoding=..."
         )
-    return text.replace("\ufeff", ""), notes
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -133,7 +137,7 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _guess_encoding(content: bytes) -> str:
+def guess_encoding(content: bytes) -> str:
     """Numbers read alike in every code page, so a wrong guess can spoil only names and labels."""
     words = re.split(rb"[\s,;]+", content[: 20 * MB])
     sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))[:_SAMPLE_BYTES]

@@ -23,7 +23,7 @@ from evalclust.datasets._read.table import Table, as_column
 from evalclust.datasets._read.text import read_text
 from evalclust.errors import InputError, unknown_name
 
-_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _BYTES_IN_A_CELL = 32
 
 
@@ -35,7 +35,7 @@ def read_file(path: Path, options: Reading) -> Table:
         table = _read_npy(content)
     elif content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content[:100]):
         table = _read_parquet(content, options)
-    elif content.startswith((ZIP_SIGNATURE, _OLD_EXCEL_SIGNATURE)):
+    elif content.startswith((ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)):
         table = _read_workbook(content, options)
     else:
         table = read_text(content, options)

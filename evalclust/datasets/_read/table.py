@@ -30,6 +30,8 @@ class Table:
         The decimal mark, if the user stated it.
     decimal_comma_likely : bool
         Whether the file looks as if it came from a country that writes a thousand as 1.000.
+    first_row : int
+        How many rows come before it, if it is a piece of a file.
     """
 
     columns: dict[str, pa.Array]
@@ -38,6 +40,7 @@ class Table:
     from_file: bool = False
     decimal: str | None = None
     decimal_comma_likely: bool = False
+    first_row: int = 0
 
     @classmethod
     def of(cls, header: Iterable[object], columns: Iterable[pa.Array], **details: Any) -> "Table":
@@ -65,7 +68,7 @@ class Table:
         return len(next(iter(self.columns.values()), ()))
 
     def place(self, row: int) -> str:
-        return f"data row {row + 1:,}" if self.from_file else f"row {row:,}"
+        return f"data row {self.first_row + row + 1:,}" if self.from_file else f"row {row:,}"
 
     def find(self, key: object) -> str:
         """The column with this name, in any letter case, or else at this position."""

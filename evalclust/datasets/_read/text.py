@@ -4,14 +4,14 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import pyarrow as pa
 import pyarrow.csv
 
 from evalclust._options import Reading
 from evalclust._wording import counted
-from evalclust.datasets._read.asides import without_asides
+from evalclust.datasets._read.asides import without_asides, without_repeats
 from evalclust.datasets._read.files import decode
 from evalclust.datasets._read.layout import HEAD_ROWS, Row, find_layout, is_comment, usual_width
 from evalclust.datasets._read.numbers import is_number, is_words
@@ -29,6 +29,12 @@ def read_text(content: bytes, options: Reading) -> Table:
     text, notes = decode(content, options.encoding)
     if "\r" in text:
         text = re.sub("\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+    return next(text_tables(iter([(text, True)]), options, notes))
+
+
+def text_tables(texts: Iterator[tuple[str, bool]], options: Reading, notes: Sequence[str]) -> Iterator[Table]:
+    """A table for each piece of a text, which comes with whether it is the last. The first settles the layout."""
+    text, is_only = next(texts)
     if re.match(r"\s*(<[?!a-zA-Z][^>\n]*>|[\[{]\s*[\[{\"][^\n]*[:\[\]{]|[\[{]\n)", text):
         raise InputError("It looks like JSON, XML or HTML. Save the table as CSV, xlsx or Parquet.")
     delimiter = options.delimiter
@@ -39,21 +45,24 @@ def read_text(content: bytes, options: Reading) -> Table:
     head = _head(text, delimiter)
     layout = find_layout([row for _, row in head], options.header, spaced=delimiter == _SPACE)
     skipped = head[layout.start - 1][0] if layout.start else 0
-    body = "".join(text.split("\n", skipped)[skipped:])
     width = len(layout.header)
-    columns = _split_quickly(body, delimiter, width)
-    if columns is None:
-        columns, remarks = _split_carefully(body, delimiter, width, skipped)
-        notes += remarks
-    columns, remarks = without_asides(columns, layout.header)
-    return Table.of(
-        layout.header,
-        columns,
-        notes=(*layout.notes, *notes, *remarks),
-        from_file=True,
-        decimal=options.decimal_mark,
-        decimal_comma_likely=delimiter == ";",
-    )
+    for body, is_last in chain([("".join(text.split("\n", skipped)[skipped:]), is_only)], texts):
+        columns = _split_quickly(body, delimiter, width)
+        oddities: list[str] = []
+        if columns is None:
+            columns, oddities = _split_carefully(body, delimiter, width, skipped)
+        columns, remarks = (
+            without_asides(columns, layout.header) if is_last else (without_repeats(columns, layout.header), [])
+        )
+        yield Table.of(
+            layout.header,
+            columns,
+            notes=(*layout.notes, *notes, *oddities, *remarks),
+            from_file=True,
+            decimal=options.decimal_mark,
+            decimal_comma_likely=delimiter == ";",
+        )
+        skipped += body.count("\n")
 
 
 def _rows(text: str, delimiter: str, lines_before: int = 0) -> Iterator[tuple[int, Row]]:

@@ -3,3 +3,4 @@
 from evalclust.datasets._views.choose import takes_views, with_views
 from evalclust.datasets._views.columns import Columns
 from evalclust.datasets._views.modes import CLEAR_VALLEY, unrounded, valley_depth
+from evalclust.datasets._views.wild import wild_limits

@@ -39,6 +39,13 @@ class SweepOptions:
             "`choose_by`, a grid or an estimator is given: each of those means one view, the data as prepared.",
         ),
     ] = None
+    all_rows: Annotated[
+        bool,
+        About(
+            "fit every trial to every row",
+            "Otherwise the trials of default grids on a large table are fitted to a sample, and place the rest.",
+        ),
+    ] = False
     grid_size: Annotated[int | None, About("about how many trials a default grid has", least=1)] = None
     metrics: Annotated[
         list[str] | None,

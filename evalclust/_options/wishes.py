@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 from numbers import Integral, Real
 from typing import Any
@@ -28,6 +28,10 @@ class Wishes:
             raise InputError(f"min_coverage must be a share from 0 to 1, not {min_coverage!r}.")
         least_rows = ceil(round((min_size or 0) * (n_rows if (min_size or 0) < 1 else 1), 9))
         return cls(cluster_counts(n_clusters), least_rows, min_coverage or 0)
+
+    def for_share(self, share: float) -> "Wishes":
+        """What they ask of a sample of the rows."""
+        return replace(self, least_rows=ceil(self.least_rows * share))
 
 
 def cluster_counts(wish: Any) -> tuple[int, ...]:

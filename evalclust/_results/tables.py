@@ -27,7 +27,14 @@ _FIRST_COLUMNS = {
     "coverage": "float64",
     "fit_seconds": "float64",
 }
-_LAST_COLUMNS = {"merit": "float64", "trial": "str", "warnings": "str", "notes": "str", "view": "str"}
+_LAST_COLUMNS = {
+    "merit": "float64",
+    "trial": "str",
+    "warnings": "str",
+    "notes": "str",
+    "view": "str",
+    "n_rows": "Int64",
+}
 FIXED_COLUMNS = frozenset([*_FIRST_COLUMNS, *_LAST_COLUMNS])
 
 
@@ -88,6 +95,7 @@ def _row(trial: Trial, result: TrialResult) -> dict[str, Any]:
         **result.scores,
         "dataset": trial.dataset,
         "view": trial.view,
+        "n_rows": trial.n_rows,
         "algorithm": trial.algorithm,
         "kind": trial.kind,
         "params": json.dumps(trial.params, ensure_ascii=False),

@@ -13,7 +13,7 @@ from evalclust._store.folder import (
     open_run,
     writing_run,
 )
-from evalclust._store.journal import Journal
+from evalclust._store.journal import Journal, on_all_rows
 from evalclust._store.manifest import MANIFEST, Answer, Choice, Manifest
 from evalclust._store.records import from_npz, npz_bytes, to_arrays
 from evalclust._store.report_files import PAGE, companion_suffix, replace_report

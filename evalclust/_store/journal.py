@@ -41,14 +41,20 @@ class Journal:
 
     def record(self, outcome: Outcome) -> None:
         """Store a trial. Its line comes last, so that a trial with a line has its arrays."""
-        if outcome.labels is not None:
-            self.store.write(_labels_file(outcome.trial), outcome.labels)
-        if outcome.memberships is not None:
-            self.store.write(_memberships_file(outcome.trial), outcome.memberships)
+        self.add_arrays(outcome.trial, outcome.labels, outcome.memberships)
         line = to_json({"trial": outcome.trial, **fields_of(outcome.result)})
         self.store.append(_RESULTS, b"\n" + line if self._ends_mid_line else line)
         self._ends_mid_line = False
         self.results[outcome.trial] = outcome.result
+
+    def add_arrays(self, name: str, labels: bytes | None, memberships: bytes | None) -> None:
+        if memberships is not None:
+            self.store.write(_memberships_file(name), memberships)
+        if labels is not None:
+            self.store.write(_labels_file(name), labels)
+
+    def has_labels(self, name: str) -> bool:
+        return self.store.has(_labels_file(name))
 
     def add_memberships(self, outcome: Outcome) -> bool:
         """Store the memberships from a second fit of a trial, unless that fit found other clusters."""
@@ -102,6 +108,11 @@ class Journal:
             raise EvalclustError(
                 f"{name} in {self.store.folder} is damaged. Delete it and run the sweep again."
             ) from error
+
+
+def on_all_rows(trial: str) -> str:
+    """The name under which the journal has every row's label, for an answer that was fitted to a sample."""
+    return f"{trial}-all"
 
 
 def _labels_file(trial: str) -> str:

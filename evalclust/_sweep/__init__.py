@@ -4,6 +4,8 @@ from evalclust._sweep.arrays import (
     TOP_K,
     decode_labels,
     decode_memberships,
+    encode_labels,
+    encode_memberships,
     fits_dense,
     hard_memberships,
     read_npz,

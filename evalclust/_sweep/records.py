@@ -25,6 +25,8 @@ class Trial:
         Whether the algorithm takes the seed. If not, this one trial stands for every repeat.
     round : int
         Trials of a later round were planned around the best of the earlier ones.
+    n_rows : int, optional
+        How many rows it is fitted to. None, in format 1, stands for all.
     """
 
     id: str
@@ -36,6 +38,7 @@ class Trial:
     seeded: bool
     view: str = PREPARED.name
     round: int = 1
+    n_rows: int | None = None
 
     @property
     def source(self) -> tuple[str, str]:

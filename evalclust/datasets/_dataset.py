@@ -69,6 +69,7 @@ class Dataset:
     raw: bool = False
     _recipe: Recipe | None = field(default=None, repr=False, kw_only=True)
     _table: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)  # Every row and column of the input.
+    _sample: NDArray[np.int64] | None = field(default=None, repr=False, kw_only=True)  # The rows that trials fit.
     _views: tuple[View, ...] = field(default=(), repr=False, kw_only=True)
 
 

@@ -8,8 +8,8 @@ from typing import Any
 from evalclust._answers import Judge
 from evalclust._options import SweepSettings
 from evalclust._results import Comparison, answer_tables, assignments_csv, safe_csv
-from evalclust._store import ASSIGNMENTS, TRIALS, extend_run, finish_run, open_run, writing_run
-from evalclust._sweep import Dispatcher, next_round, plan_sweep
+from evalclust._store import ASSIGNMENTS, TRIALS, Choice, extend_run, finish_run, open_run, writing_run
+from evalclust._sweep import Dispatcher, Plan, next_round, plan_sweep
 from evalclust.datasets import Dataset
 from evalclust.errors import InputError
 from evalclust.experiments._fits import Fits
@@ -38,9 +38,7 @@ def run_sweep(
         while wider := next_round(plan, judge.leads(plan)):
             plan, run = wider, extend_run(run, wider)
             fits.run_missing(plan)
-        choices = judge.choices(plan)
-        fits.add_memberships(plan, choices)
-        choices = fits.with_stability(plan, choices)
+        choices = fits.with_stability(plan, _answers(plan, judge, fits))
         run = replace(run, manifest=replace(run.manifest, complete=True, choices=choices))
         comparison = Comparison(run, plan.trials)
         if run.folder is not None:
@@ -71,6 +69,15 @@ def load_run(folder: str | PathLike[str]) -> Comparison:
     2
     """
     return Comparison(open_run(folder))
+
+
+def _answers(plan: Plan, judge: Judge, fits: Fits) -> dict[str, Choice]:
+    while True:
+        choices = judge.choices(plan)
+        fits.add_memberships(plan, choices)
+        choices = fits.on_all_rows(plan, choices)
+        if not judge.refutes(plan, choices):
+            return choices
 
 
 def _tables(comparison: Comparison) -> dict[str, bytes]:

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from math import inf
 
-from evalclust._answers import best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples
-from evalclust._store import Choice, Journal
-from evalclust._sweep import Dispatcher, Plan, TrialResult
+from evalclust._answers import Placer, best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples
+from evalclust._store import Answer, Choice, Journal, on_all_rows
+from evalclust._sweep import Dispatcher, Plan, PlannedTrial, TrialResult, encode_labels, encode_memberships
+from evalclust.datasets import views_of
 from evalclust.errors import EvalclustWarning
 from evalclust.experiments._progress import OnProgress, Progress
+from evalclust.metrics import Clustering
 
 # The soft trials of a sweep share room for this many memberships (100 MB). One that needs more than its
 # share keeps its labels only, and is fitted once more if it turns out to be among the best.
@@ -59,6 +61,28 @@ class Fits:
                     why = outcome.result.reason or "Its algorithm does not repeat its result."
                     message = f"Trial {outcome.trial} is stored without memberships, after a second fit. {why}"
                     warnings.warn(message, EvalclustWarning, stacklevel=2)
+
+    def on_all_rows(self, plan: Plan, choices: Mapping[str, Choice]) -> dict[str, Choice]:
+        """Where trials were fitted to a sample, have the answers place every row."""
+        planned, completed = {each.trial.id: each for each in plan.trials}, dict(choices)
+        for dataset in (it for it in plan.datasets if it._sample is not None and it.name in choices):
+            answers = {answer.trial: answer for answer in choices[dataset.name].answers}
+            for view in views_of(dataset):
+                in_this_view = [trial for trial in answers if planned[trial].trial.view == view.name]
+                placer = Placer(dataset, view) if in_this_view else None
+                answers |= {it: self._placed(answers[it], planned[it], placer) for it in in_this_view if placer}
+            completed[dataset.name] = replace(choices[dataset.name], answers=tuple(answers.values()))
+        return completed
+
+    def _placed(self, answer: Answer, planned: PlannedTrial, placer: Placer) -> Answer:
+        journal, name = self.journal, on_all_rows(answer.trial)
+        if not journal.has_labels(name):
+            fitted = Clustering(journal.labels(answer.trial), journal.memberships(answer.trial))
+            found = placer.clustering(planned.trial, fitted, (planned.algorithm.plugin.target, planned.params))
+            memberships = None if found.memberships is None else encode_memberships(found.memberships)
+            journal.add_arrays(name, encode_labels(found.labels), memberships)
+        confidence = placer.confidence(journal.confidence(answer.confidence), journal.labels(name))
+        return replace(answer, confidence=journal.add_confidence(confidence))
 
     def with_stability(self, plan: Plan, choices: Mapping[str, Choice]) -> dict[str, Choice]:
         """Refit each answer on subsamples."""

@@ -10,7 +10,7 @@ from evalclust._answers.choice.ranker import Ranking
 MOST_ANSWERS = 5
 
 _DIFFERENT = 0.8  # Adjusted Rand. Two answers agree by less.
-_LEAST_GAIN = 0.005
+_LEAST_GAIN = 0.002
 _MOST_TRIED = 40
 
 

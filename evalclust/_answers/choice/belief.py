@@ -14,6 +14,7 @@ from evalclust.kernels import Floats, Ints
 LOW_TRUST = 0.4
 
 _JURORS = 48
+_LEAST_WITNESSES = 4
 _MOST_WITHOUT_STRUCTURE = 0.2
 
 
@@ -29,20 +30,25 @@ def belief_in(
     labels = labels_of(trial)
     if ranking is None or trial not in evidence.table.index:
         return Belief(0.0, np.zeros(len(labels)))
-    trust = float(_logistic(signs_of_trust(trial, evidence, ranking), shipped_weights()["trust"]))
-    signs = signs_of_confidence(labels, trust, evidence, ranking, labels_of)
+    rule = "trust" if evidence.table.groupby(["view", "method"]).ngroups > _LEAST_WITNESSES else "trust_alone"
+    trust = float(_logistic(signs_of_trust(trial, evidence)[rule], shipped_weights()[rule]))
+    signs = signs_of_confidence(labels, evidence, ranking, labels_of)
     confidence = _logistic(signs, shipped_weights()["confidence"]) * (labels >= 0)
     return Belief(trust if has_structure else min(trust, _MOST_WITHOUT_STRUCTURE), confidence)
 
 
-def signs_of_trust(trial: str, evidence: Evidence, ranking: Ranking) -> dict[str, float]:
-    place = evidence.table.index.get_loc(trial)
-    return {"merit": ranking.merit[trial], "agreement": agreement_of(evidence)[place]}
+def signs_of_trust(trial: str, evidence: Evidence) -> dict[str, dict[str, float]]:
+    """Other methods and views are the best witnesses. A sweep with hardly any has only the data to go by."""
+    own = evidence.table.loc[trial]
+    return {
+        "trust": {"agreement": agreement_of(evidence)[evidence.table.index.get_loc(trial)]},
+        "trust_alone": {"silhouette": own["silhouette"], "expected_rand": own["expected_rand"]},
+    }
 
 
 def signs_of_confidence(
-    labels: Ints, trust: float, evidence: Evidence, ranking: Ranking, labels_of: Callable[[str], Ints]
-) -> dict[str, Floats | float]:
+    labels: Ints, evidence: Evidence, ranking: Ranking, labels_of: Callable[[str], Ints]
+) -> dict[str, Floats]:
     """A jury of credible trials stands in for the classes, which are unknown."""
     with_most, drawn = np.zeros(len(labels)), np.zeros(len(labels))
     own = labels + 1
@@ -58,7 +64,6 @@ def signs_of_confidence(
         "with_most": _log_odds(with_most),
         "drawn": _log_odds(drawn),
         "cluster": _log_odds(in_cluster),
-        "trust": trust,
     }
 
 

@@ -13,11 +13,12 @@ from evalclust._answers.choice.weights import Weights, shipped_weights
 from evalclust.kernels import Floats
 
 _MIXTURES = ("gmm", "latent_classes")
-_PLANE, _TABLE = 2.4, 4  # Variables. Between the two, the weights for shapes give way to those for tables.
+# In the plane the density can be seen, and it decides. The weight of a shortfall, by the number of columns.
+_SHAPES_DECIDE = {1: 3.0, 2: 3.0, 3: 0.2}
 _WIDE = 100
 _HOPELESS = 25
 _TIE_BREAK = 0.002
-_DOUBT = 2.5
+_DOUBT = 1.5
 
 
 class Ranking(NamedTuple):
@@ -30,7 +31,7 @@ class Ranking(NamedTuple):
 
 def rank(evidence: Evidence) -> Ranking:
     weights = shipped_weights()["credence"]
-    log_odds = signs_of(evidence)[list(weights)].to_numpy() @ np.array([*weights.values()])
+    log_odds = signs_of(evidence)[list(weights)].to_numpy() @ np.array([*weights.values()]) + pull_of_shapes(evidence)
     credence = softmax(log_odds[evidence.voters] - log_repeats(evidence))
     # Agreement is measured on a sample, on which two trials may look the same. Rounding keeps equals equal.
     merit = evidence.agreements @ credence - _TIE_BREAK * (1 - np.exp((log_odds - log_odds.max()) / 5))
@@ -44,13 +45,19 @@ def log_repeats(evidence: Evidence) -> Floats:
     return np.log(voters.groupby(["view", "method", "partition"])["partition"].transform("size").to_numpy(float))
 
 
+def pull_of_shapes(evidence: Evidence) -> Floats:
+    """Log odds that count beside the signs. A category has gaps between its levels, so with one there are none."""
+    weight = 0 if evidence.n_categories else _SHAPES_DECIDE.get(evidence.n_variables, 0)
+    return -weight * shape_shortfall(evidence.table, shipped_weights()["shape"]).clip(upper=_HOPELESS).to_numpy()
+
+
 def signs_of(evidence: Evidence) -> pd.DataFrame:
-    """What the credence weighs. A sign that begins with "plane" counts among few variables, and the rest among many."""
+    """What the credence weighs."""
     table, n_variables = evidence.table, evidence.n_variables
     agreement, silhouette = _standardised(agreement_of(evidence)), _standardised(table["silhouette"])
     information = table["information"] / max(table["information"].max(), 1e-9)
     shortfall = shape_shortfall(table, shipped_weights()["shape"])
-    in_tables = {
+    signs = {
         "agreement": agreement,
         "silhouette": silhouette,
         "silhouette_if_wide": silhouette * (n_variables >= _WIDE),
@@ -69,10 +76,7 @@ def signs_of(evidence: Evidence) -> pd.DataFrame:
         "shape": -np.log1p(shortfall),
         **table[["needless_borders", "expected_precision", "near_best_one_shape", "root_noise"]],
     }
-    in_the_plane = {"shape": -shortfall.clip(upper=_HOPELESS), **table[["root_noise", "follows_a_category"]]}
-    flatness = np.interp(np.log(n_variables), np.log([_PLANE, _TABLE]), [1, 0])
-    parts = [pd.DataFrame(signs, table.index).astype(float) for signs in (in_tables, in_the_plane)]
-    return pd.concat([parts[0] * (1 - flatness), parts[1].add_prefix("plane_") * flatness], axis=1)
+    return pd.DataFrame(signs, table.index).astype(float)
 
 
 def agreement_of(evidence: Evidence) -> Floats:

@@ -12,9 +12,9 @@ from evalclust._answers.choice.structure import has_structure
 from evalclust._answers.choice.wishes import nearest_miss, shortfall
 from evalclust._answers.ranking import ranked
 from evalclust._options import Wishes
-from evalclust._store import Answer, Choice, Journal
+from evalclust._store import Answer, Choice, Journal, on_all_rows
 from evalclust._sweep import Lead, Plan, Trial, TrialResult
-from evalclust.datasets import Dataset, n_rows_of
+from evalclust.datasets import Dataset, n_rows_of, sample_of
 from evalclust.kernels import on_one_thread
 from evalclust.registry import METRICS, MetricPlugin
 
@@ -31,6 +31,7 @@ class Judge:
         # Of several datasets, each is examined anew in each round, so that only one is in memory.
         self._examiner = lru_cache(1)(lambda dataset: _examiner(plan, dataset, journal))
         self._latest: dict[str, tuple[int, Evidence]] = {}
+        self._refuted: set[str] = set()
 
     @on_one_thread()
     def leads(self, plan: Plan) -> dict[str, list[Lead]]:
@@ -56,8 +57,22 @@ class Judge:
         return {dataset: group for dataset, group in groups.items() if group}
 
     def _as_wished(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> list[Trial]:
+        """On the rows that they were fitted to and, where that is known, on all."""
         wishes = plan.settings.wishes(n_rows_of(dataset))
-        return [it for it in trials if wishes == Wishes() or not shortfall(self._journal.labels(it.id), wishes)]
+        if wishes == Wishes():
+            return list(trials)
+        of_sample = wishes.for_share((trials[0].n_rows or 0) / n_rows_of(dataset))
+        fitting = (it for it in trials if not shortfall(self._journal.labels(it.id), of_sample))
+        return [it for it in fitting if it.id not in self._refuted]
+
+    def refutes(self, plan: Plan, choices: Mapping[str, Choice]) -> bool:
+        """Whether an answer that met the wishes on a sample fails them on all rows. The next choice leaves it out."""
+        before = len(self._refuted)
+        for dataset in (it for it in plan.datasets if it._sample is not None and it.name in choices):
+            wishes = plan.settings.wishes(n_rows_of(dataset))
+            answers = (answer.trial for answer in choices[dataset.name].answers)
+            self._refuted |= {it for it in answers if shortfall(self._journal.labels(on_all_rows(it)), wishes)}
+        return len(self._refuted) > before
 
     def _evidence(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Evidence:
         if self._latest.get(dataset.name, (0,))[0] != len(trials):
@@ -77,7 +92,9 @@ class Judge:
 
     def _choice(self, plan: Plan, dataset: Dataset, succeeded: Sequence[Trial]) -> Choice:
         if not (trials := self._as_wished(plan, dataset, succeeded)):
-            unmet = nearest_miss(succeeded, self._journal.labels, plan.settings.wishes(n_rows_of(dataset)))
+            unmet = nearest_miss(
+                succeeded, self._journal.labels, plan.settings.wishes(n_rows_of(dataset)), n_rows_of(dataset)
+            )
             return Choice({}, (), False, {}, unmet=unmet)
         merit, evidence = self._merit(plan, dataset, trials), self._evidence(plan, dataset, trials)
         examiner, by_merit = self._examiner(dataset), ranked(trials, merit)
@@ -106,7 +123,7 @@ class Judge:
 
 def _examiner(plan: Plan, dataset: Dataset, journal: Journal) -> Examiner:
     views = {view: source for (name, view), source in plan.sources.items() if name == dataset.name}
-    return Examiner(dataset, views, journal.labels)
+    return Examiner(sample_of(dataset), views, journal.labels)
 
 
 def _by_score(

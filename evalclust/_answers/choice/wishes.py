@@ -21,8 +21,9 @@ def shortfall(labels: Ints, wishes: Wishes) -> float:
     return off_count + too_small + max(wishes.least_coverage - coverage, 0) + (n_clusters < 2)
 
 
-def nearest_miss(trials: Sequence[Trial], labels_of: Callable[[str], Ints], wishes: Wishes) -> str:
-    nearest = min(trials, key=lambda trial: shortfall(labels_of(trial.id), wishes))
+def nearest_miss(trials: Sequence[Trial], labels_of: Callable[[str], Ints], wishes: Wishes, n_rows: int) -> str:
+    share = (trials[0].n_rows or n_rows) / n_rows
+    nearest = min(trials, key=lambda trial: shortfall(labels_of(trial.id), wishes.for_share(share)))
     n_clusters, smallest, coverage = _measures(labels_of(nearest.id))
     name = " ".join([nearest.algorithm, *spelt_params(nearest.params)])
     wished = [
@@ -33,7 +34,7 @@ def nearest_miss(trials: Sequence[Trial], labels_of: Callable[[str], Ints], wish
     return (
         f"No trial meets {' and '.join(wished)}. The nearest is {name}, "
         f"with {counted(n_clusters, 'cluster')} that hold {percent(coverage)} of the rows; the smallest has "
-        f"{counted(smallest, 'row')}. Loosen a wish, or add algorithms."
+        f"{'about ' * (share < 1)}{counted(round(smallest / share), 'row')}. Loosen a wish, or add algorithms."
     )
 
 

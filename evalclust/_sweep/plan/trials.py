@@ -15,7 +15,7 @@ from evalclust._sweep.plan.plain import plain
 from evalclust._sweep.plan.scoring import Scoring, plan_scoring
 from evalclust._sweep.records import Trial
 from evalclust.algorithms import DataProfile
-from evalclust.datasets import Dataset, in_view, views_of
+from evalclust.datasets import Dataset, in_view, n_rows_of, sample_of, views_of, with_sample
 from evalclust.errors import InputError
 
 # They run on every view. The others are slow, or add little to what these find, and run on the best view alone.
@@ -49,7 +49,7 @@ class Plan:
     Attributes
     ----------
     sources : mapping
-        By the names of a dataset and of a view, the dataset with that view's numbers as its `X`.
+        By the names of a dataset and of a view, the rows that trials fit, with that view's numbers as `X`.
     deferred : sequence
         The algorithms that wait to learn which of several views is the best.
     """
@@ -83,10 +83,11 @@ class Plan:
 
 def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
     """Check the settings against the data, and list the trials of the first round."""
-    datasets = _distinctly_named(datasets)
-    sources = {(each.name, view.name): in_view(each, view) for each in datasets for view in views_of(each)}
-    scoring = plan_scoring({name: source for (name, _), source in sources.items()}.values(), settings)
     algorithms = resolve_algorithms(settings.algorithms)
+    may_sample = not settings.all_rows and all(each.is_on_default_grid for each in algorithms)
+    datasets = [with_sample(each, is_wanted=may_sample) for each in _distinctly_named(datasets)]
+    sources = {(each.name, view.name): in_view(sample_of(each), view) for each in datasets for view in views_of(each)}
+    scoring = plan_scoring({name: source for (name, _), source in sources.items()}.values(), settings)
     scouts = [each for each in algorithms if each.source in _SCOUTS or not each.is_on_default_grid]
     if settings.views not in (None, "auto") or not scouts:
         scouts = algorithms
@@ -110,7 +111,7 @@ class ViewPlanner:
         self._common = fingerprint(data, plan.scoring.fingerprint(source), library_fingerprint(), sklearn.__version__)
         self.profile = DataProfile(source.X, metric=source.metric, grid_size=self._settings.grid_size)
         self.profile._n_input_columns = dataset.X.shape[1]
-        self.wishes = self._settings.wishes(len(source.X))
+        self.wishes = self._settings.wishes(n_rows_of(dataset)).for_share(len(source.X) / n_rows_of(dataset))
         self.profile._wished_counts, self.profile._least_size = self.wishes.counts, self.wishes.least_rows
         self.profile._is_coarse = bool(dataset._views)
 
@@ -127,7 +128,7 @@ class ViewPlanner:
             seeded = takes_seed and "random_state" not in params
             for seed in self._settings.seeds if seeded else [int(self._settings.seed)]:
                 identity = fingerprint(context, params, seed)[:16]
-                place = self._view, self._round
+                place = self._view, self._round, len(self._source.X)
                 trial = Trial(identity, dataset, plugin.name, plugin.kind, plain(params), seed, seeded, *place)
                 yield PlannedTrial(trial, algorithm, params, obstacle)
 

@@ -22,6 +22,8 @@ SLOW = (
     "tests/algorithms/test_dbscan.py::test_memory_does_not_grow_with_eps",
     # Whole sweeps, in worker processes.
     "tests/answers/test_choice.py",
+    "tests/answers/test_answers.py",
+    "tests/answers/test_misleading.py",
     "tests/experiments/",
     "tests/store/test_folder.py",
     "tests/sweep/",

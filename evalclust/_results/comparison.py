@@ -9,11 +9,19 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from evalclust._answers import Belief, Offer, best_of_each_algorithm, hindsight_merit, offers_of_format_1, ranked
+from evalclust._answers import (
+    Belief,
+    Offer,
+    Placer,
+    best_of_each_algorithm,
+    hindsight_merit,
+    offers_of_format_1,
+    ranked,
+)
 from evalclust._results.behind_view import behind_view
 from evalclust._results.recommendation import AnswerContext, Recommendation, RunnerUp
 from evalclust._results.tables import FIXED_COLUMNS, trials_table
-from evalclust._store import StoredRun
+from evalclust._store import StoredRun, on_all_rows
 from evalclust._sweep import (
     PlannedTrial,
     Trial,
@@ -25,9 +33,10 @@ from evalclust._sweep import (
     seeded_globally,
 )
 from evalclust.algorithms import algorithm_plugin
-from evalclust.datasets import Dataset, View, in_view, views_of
+from evalclust.datasets import Dataset, View, in_view, sample_of, views_of
 from evalclust.errors import EvalclustError, EvalclustWarning, InputError, unknown_name
 from evalclust.metrics import Clustering
+from evalclust.registry import ALGORITHMS
 
 
 class Comparison:
@@ -174,10 +183,17 @@ class Comparison:
         Clustering
             With `labels` of shape (n,), and `memberships` of shape (n, k) or None.
         """
-        result = self.result(trial)
-        if result.status != "ok":
-            raise InputError(f"Trial {trial} has no clustering ({result.status}): {result.reason}")
-        return Clustering(self._journal.labels(trial), self._journal.memberships(trial))
+        fitted, record = self._as_fitted(trial), self._trials[trial]
+        dataset = self.datasets[record.dataset]
+        if dataset._sample is None:
+            return fitted
+        if self._journal.has_labels(name := on_all_rows(trial)):
+            return Clustering(self._journal.labels(name), self._journal.memberships(name))
+        # The folder may be anybody's, so reading it imports nothing that it names.
+        is_at_hand = trial in self._planned or self._manifest.algorithms[record.algorithm] in ALGORITHMS
+        return Placer(dataset, self._view(trial)).clustering(
+            record, fitted, self._recipe(record) if is_at_hand else None
+        )
 
     def refit(self, trial: str) -> Any:
         """Fit a successful trial's estimator again, in this process, and return it.
@@ -192,11 +208,12 @@ class Comparison:
         Returns
         -------
         estimator
-            Fitted to the dataset's `X`. There is a warning if its clusters are not the stored ones.
+            It takes rows like those of the dataset's `X`, whatever its view. If the trial was fitted to a sample, so
+            is it. There is a warning if its clusters are not the stored ones.
         """
-        stored = self.clustering(trial).labels
+        stored = self._as_fitted(trial).labels
         record = self._trials[trial]
-        dataset = self._source(trial)
+        dataset = sample_of(self._source(trial))
         target, params = self._recipe(record)
         with seeded_globally(record.seed):
             estimator = make_estimator(target, params, dataset, record.seed)
@@ -222,12 +239,19 @@ class Comparison:
     def _choice_merit(self) -> dict[str, float]:
         return {trial: merit for each in self._manifest.choices.values() for trial, merit in each.merit.items()}
 
+    def _as_fitted(self, trial: str) -> Clustering:
+        """Of the rows that the trial was fitted to."""
+        result = self.result(trial)
+        if result.status != "ok":
+            raise InputError(f"Trial {trial} has no clustering ({result.status}): {result.reason}")
+        return Clustering(self._journal.labels(trial), self._journal.memberships(trial))
+
     def _view(self, trial: str) -> View:
         record = self._trials[trial]
         return next(view for view in views_of(self.datasets[record.dataset]) if view.name == record.view)
 
     def _source(self, trial: str) -> Dataset:
-        """The trial's dataset, with the numbers that it was fitted to as `X`."""
+        """The trial's dataset, with the numbers of its view as `X`."""
         key = self._trials[trial].source
         if key not in self._sources:
             self._sources[key] = in_view(self.datasets[key[0]], self._view(trial))

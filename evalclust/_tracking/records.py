@@ -88,7 +88,10 @@ def _child(comparison: Comparison, row: dict[str, Any], marks: dict[str, set[str
     if result.status == "ok":
         sizes = {"n_clusters": result.n_clusters, "coverage": result.coverage}
         metrics = {**result.diagnostics, **result.scores, **sizes, "fit_seconds": result.fit_seconds}
-    tags = {key: row[key] for key in ("algorithm", "kind", "dataset", "view", "status", "reason", "warnings", "notes")}
+    tags = {
+        key: row[key]
+        for key in ("algorithm", "kind", "dataset", "view", "n_rows", "status", "reason", "warnings", "notes")
+    }
     tags |= {mark: str(row["trial"] in trials).lower() for mark, trials in marks.items()}
     params = {"algorithm": row["algorithm"], "seed": row["seed"]} | params
     return _run(name, _STATUS[result.status], params, metrics, tags)

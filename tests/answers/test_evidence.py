@@ -16,11 +16,11 @@ from sklearn.preprocessing import scale
 from evalclust import Dataset
 from evalclust._answers.choice.borders import SIGNS, borders_of
 from evalclust._answers.choice.consensus import agreement_with_consensus, sameness
-from evalclust._answers.choice.evidence import gather, survey
+from evalclust._answers.choice.density import gather, survey
 from evalclust._answers.choice.gaps import has_clear_gap
 from evalclust._answers.choice.landscape import Landscape, _bottlenecks, _rescaled_neighbours
-from evalclust._answers.choice.ranker import shipped_weights
 from evalclust._answers.choice.shapes import gaussian_fit, shapes_of
+from evalclust._answers.choice.weights import shipped_weights
 from evalclust.distances._space import make_space
 
 

@@ -10,7 +10,7 @@ from evalclust._options import SweepSettings
 from evalclust._results import Comparison
 from evalclust._sweep import TOP_K, fits_dense
 from evalclust.algorithms import Clusterer
-from evalclust.datasets import Dataset
+from evalclust.datasets import Dataset, sample_of
 from evalclust.distances import with_params
 from evalclust.errors import InputError, unknown_name
 from evalclust.metrics import Clustering, check_lengths, read_truth
@@ -92,7 +92,7 @@ def fitted(source: Any, X: Any, trial: str | None, kind: type[Fitted]) -> tuple[
         trial = trial_of(source, trial or next(iter(runs_of(source, name)), name))
         row = _row_of(source, trial)
         if row["algorithm"] in runs_of(source, name):
-            source, X = source.refit(trial), source._source(trial)
+            source, X = source.refit(trial), sample_of(source._source(trial))
     if not (isinstance(source, kind) and hasattr(source, "labels_")):
         raise InputError(f"This figure needs a fitted evalclust.algorithms.{kind.__name__}, or a trial of {name}.")
     return source, PlottedClustering(dataset_of(source, X, len(source.labels_)), Clustering(source.labels_), name)
@@ -121,7 +121,8 @@ def _stored(comparison: Comparison, trial: str) -> PlottedClustering:
     clustering = comparison.clustering(trial)
     is_soft = row["kind"] == "soft"
     if is_soft and clustering.memberships is None and _can_refit(comparison, row["algorithm"]):
-        clustering = _clustering_of(comparison.refit(trial))
+        refitted = _clustering_of(comparison.refit(trial))
+        clustering = refitted if len(refitted.labels) == len(clustering.labels) else clustering
     return PlottedClustering(
         comparison._source(trial),
         clustering,

@@ -19,6 +19,7 @@ from evalclust._answers import (
     ranked,
 )
 from evalclust._results.behind_view import behind_view
+from evalclust._results.display import comparison_html
 from evalclust._results.recommendation import AnswerContext, Recommendation, RunnerUp
 from evalclust._results.tables import FIXED_COLUMNS, trials_table
 from evalclust._store import StoredRun, on_all_rows
@@ -227,6 +228,9 @@ class Comparison:
         counts = ", ".join(f"{n:,} {status}" for status, n in self.trials["status"].value_counts().items())
         where = next(iter(self.datasets)) if len(self.datasets) == 1 else f"{len(self.datasets)} datasets"
         return f"<Comparison on {where}: {counts or 'no trials'}{'' if self.complete else ', unfinished'}>"
+
+    def _repr_html_(self) -> str:
+        return comparison_html(self)
 
     @cached_property
     def _by_dataset(self) -> dict[str, list[Trial]]:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evalclust._answers import Belief, Description, Model, labelled_input, labelled_rows, model_of
+from evalclust._results.display import answer_html
 from evalclust.datasets import Dataset, View
 
 
@@ -151,6 +152,9 @@ class Recommendation:
     def model(self) -> Model:
         """What places new rows in these clusters. It can be saved."""
         return model_of(self._context.dataset, self._context.view, self.labels, self.confidence, self.algorithm)
+
+    def _repr_html_(self) -> str:
+        return answer_html(self)
 
     @cached_property
     def _belief(self) -> Belief:

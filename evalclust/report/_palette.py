@@ -15,8 +15,12 @@ _ALGORITHM_COLOURS = {
     "hdbscan": "#0072b2",
     "fuzzy_cmeans": "#009e73",
     "gmm": "#56b4e9",
+    "ward": "#882255",
+    "spectral": "#999933",
+    "leiden": "#663333",
+    "latent_classes": "#332288",
 }
-_SPARE_COLOURS = ("#332288", "#882255", "#999933", "#117733", "#aa4499", "#663333", "#225555")
+_SPARE_COLOURS = ("#117733", "#aa4499", "#225555", "#44aa99", "#cc6677", "#666633", "#555555")
 
 
 def algorithm_colour(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 Span: TypeAlias = Literal["third", "half", "full"]
 
@@ -42,7 +42,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class SortableTable:
-    """A sortable table. The rows at the places in `marked` stand out. A folded one opens on a click."""
+    """A sortable table. The rows at the places in `marked` stand out. A folded one opens on a click.
+
+    `clusters` has the cluster of each row, where a click on the row selects that.
+    """
 
     title: str
     headings: Sequence[Heading]
@@ -50,6 +53,7 @@ class SortableTable:
     note: str = ""
     marked: Sequence[int] = ()
     is_folded: bool = False
+    clusters: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,39 @@ class Picker:
     choices: Sequence[ChartSet]
 
 
-Block: TypeAlias = str | Verdict | Bullets | Picture | SortableTable | Picker
+@dataclass(frozen=True)
+class HeatMap:
+    """A column for each of `clusters`, under its head, and named rows. A cell's colour is its background."""
+
+    clusters: Sequence[int]
+    heads: Sequence[Cell]
+    rows: Sequence[tuple[str, Sequence[Cell]]]
+    note: str
+
+
+@dataclass(frozen=True)
+class AnswerPanel:
+    """One answer. The first three texts are on its button. Without a heat map, the typical rows take its place."""
+
+    title: str
+    subtitle: str
+    difference: str
+    verdict: Verdict
+    table: SortableTable
+    heat_map: HeatMap | None
+    typical: SortableTable
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """The answers, of which one shows at a time. `data` is what explorer.js draws the map and the flows from."""
+
+    panels: Sequence[AnswerPanel]
+    sample_note: str
+    data: Mapping[str, Any] = field(repr=False)
+
+
+Block: TypeAlias = str | Verdict | Bullets | Picture | SortableTable | Picker | Explorer
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from math import isfinite, nan
 from typing import Any
 
@@ -42,6 +43,7 @@ class Series:
     strands: Sequence[SeriesLine]
     n_hidden: int
     chosen: int | None
+    _columns: dict[str, Floats] = field(default_factory=dict, repr=False)
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -51,7 +53,7 @@ class Series:
     def is_whole(self) -> bool:
         return not (self.x % 1 > 0).any()
 
-    @property
+    @cached_property
     def is_logarithmic(self) -> bool:
         """Whether the values are spaced by ratios more than by steps."""
         x = np.unique(self.x[np.isfinite(self.x)])
@@ -72,7 +74,9 @@ class Series:
         return point if isfinite(sum(point)) else None
 
     def _values(self, score: str) -> Floats:
-        return self.trials[score].to_numpy(float, na_value=nan)
+        if score not in self._columns:
+            self._columns[score] = self.trials[score].to_numpy(float, na_value=nan)
+        return self._columns[score]
 
 
 def series_of(trials: pd.DataFrame, chosen: Sequence[str]) -> Series:

@@ -1,11 +1,14 @@
 """Round values to mark on an axis, alike in matplotlib's figures and in the page's own charts."""
 
+from functools import lru_cache
+
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from evalclust.kernels import Floats
 
 
+@lru_cache(maxsize=256)  # The charts of a page share most of their axes.
 def ticks(low: float, high: float, is_logarithmic: bool = False, are_whole: bool = False) -> tuple[Floats, list[str]]:
     """A few values from `low` to `high`, and their texts."""
     if is_logarithmic and high > 6 * low:

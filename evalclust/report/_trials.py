@@ -36,13 +36,13 @@ def varying(grid: Sequence[Mapping[str, Any]]) -> list[str]:
     return [name for name in names if len({repr(params.get(name)) for params in grid}) > 1]
 
 
-def settings_of(trials: pd.DataFrame) -> dict[str, str]:
+def settings_of(trials: pd.DataFrame, *, with_view: bool = True) -> dict[str, str]:
     """By trial id, the parameters that tell it from its algorithm's other trials; all, if none does."""
     settings = {}
     for _, group in trials.groupby(["dataset", "algorithm"]):
         grid = [json.loads(text) for text in group["params"]]
         names = varying(grid)
-        views = [f"{view} view" * has_views(group) for view in group["view"]]
+        views = [f"{view} view" * (with_view and view != PREPARED.name) for view in group["view"]]
         for trial, params, view in zip(group["trial"], grid, views, strict=True):
             telling = {name: params[name] for name in names or params if name in params}
             settings[trial] = ", ".join(filter(None, [*spelt_params(telling), view]))
@@ -65,20 +65,25 @@ def as_clustered(comparison: Comparison, dataset: str | None = None) -> Dataset:
 
 def in_best_views(comparison: Comparison, dataset: str | None = None) -> pd.DataFrame:
     """Each algorithm's successful trials in the view of its best, since a curve cannot run across views."""
-    trials, keys = successes(comparison, dataset), ["dataset", "algorithm", "view"]
-    best = comparison.best()
-    is_kept = pd.MultiIndex.from_frame(trials[keys]).isin(pd.MultiIndex.from_frame(best[keys]))
-    return trials[is_kept | ~trials["algorithm"].isin(best["algorithm"])]
+    trials, best = successes(comparison, dataset), comparison.best()
+    best_views = dict(zip(zip(best["dataset"], best["algorithm"], strict=True), best["view"], strict=True))
+    keys = zip(*(trials[name].tolist() for name in ("dataset", "algorithm", "view")), strict=True)
+    return trials.loc[[best_views.get((name, algorithm), view) == view for name, algorithm, view in keys]]
 
 
 def has_views(trials: pd.DataFrame) -> bool:
     return bool((trials["view"] != PREPARED.name).any())
 
 
-def view_in_words(comparison: Comparison) -> list[str]:
-    """A sentence on the recommended trial's view, if the sweep had views."""
+def in_view_named(view: str) -> str:
+    """The end of a phrase about a trial. It is empty if the sweep had no views."""
+    return f" in the view {view}" * (view != PREPARED.name)
+
+
+def view_in_words(comparison: Comparison, trial: str | None = None) -> list[str]:
+    """A sentence on the view of a trial, by default the recommended one, if the sweep had views."""
     if not has_views(comparison.trials):
         return []
-    view, n_views = comparison._view(comparison.recommended.trial), comparison.trials["view"].nunique()
+    view, n_views = comparison._view(trial or comparison.recommended.trial), comparison.trials["view"].nunique()
     among = f", one of {n_views} that were tried" if n_views > 1 else ""
     return [f"Its view of the table is {view.name}{among}: {view.description}."]

@@ -1,6 +1,5 @@
 import json
 import re
-import shutil
 import subprocess
 import sys
 from copy import copy
@@ -28,7 +27,7 @@ SMALLEST = {"algorithms": {"kmeans": {"n_clusters": 2}}, "metrics": ["silhouette
 
 
 def text_of(page):
-    body = re.sub(r"<(style|script)>.*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    body = re.sub(r"<(style|script)\b[^>]*>.*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     return " ".join(unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
@@ -43,15 +42,6 @@ def page(tmp_path_factory):
         written = write_report(all_six(), tmp_path_factory.mktemp("report"))
         assert matplotlib.rcParams["text.usetex"]
     return written
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("Chromium is not installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 def test_the_report_has_every_figure(page):
@@ -90,7 +80,7 @@ def test_memberships_are_set_against_their_own_labels():
 
 def test_doubts_are_spelt_out():
     comparison, other = copy(all_six()), all_six().best().iloc[-1]
-    runner_up = RunnerUp(other["trial"], other["algorithm"], {"k": 7}, 0.625)
+    runner_up = RunnerUp(other["trial"], other["algorithm"], {"k": 7}, 0.625, other["view"])
     doubts = {"has_structure": False, "stability": (0.9, 0.4, np.nan), "runners_up": (runner_up,)}
     comparison.recommendations = {NAME: replace(all_six().recommended, **doubts)}
     answer = verdict(comparison)
@@ -107,9 +97,10 @@ def test_in_a_browser_it_is_quiet_offline_and_escaped(page, browser):
         tab.on(event, lambda it: events.append(it))
     tab.on("request", lambda it: it.url.startswith("data:") or events.append(it.url))
     tab.goto(page.as_uri())
+    tab.wait_for_selector("#explorer[aria-busy=false]")
     assert events == [page.as_uri()]
     assert tab.locator("h1").all_inner_texts() == [NAME]
-    assert tab.locator("script").count() == 1
+    assert tab.locator("script").count() == 4  # Ours, Plotly, the explorer and its data.
     assert tab.evaluate("[...document.images].filter(it => it.naturalWidth).length") == len(figures_of(page))
     assert tab.evaluate("document.documentElement.scrollWidth") == 380
 
@@ -168,7 +159,7 @@ def test_what_does_not_apply_is_left_out(data, options, figures, words, tmp_path
 
 
 def test_a_run_is_reported_without_its_plugins_and_imports_none(tmp_path):
-    settings = SweepSettings({"dbscan": {"eps": 1.0}}, ["silhouette"], n_jobs=1)
+    settings = SweepSettings(algorithms={"dbscan": {"eps": 1.0}}, metrics=["silhouette"], n_jobs=1)
     run_sweep([replace(HOSTILE, truth=None)], settings, output_dir=tmp_path)
     manifest, results = tmp_path / "manifest.json", tmp_path / "results.jsonl"
     manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"algorithms": {"dbscan": "this.s"}}))

@@ -19,6 +19,7 @@ from evalclust.report._palette import CLUSTER_COLOURS, NOISE
 
 MOST_POINTS = 10_000
 _LANDMARKS = 300
+_WITHOUT_COORDINATES = ("precomputed", "mixed", "gower", "hamming", "jaccard")
 _LARGEST_REGION = (120, 70)  # Degrees of longitude and latitude. Anything wider gets the whole world.
 
 
@@ -71,7 +72,7 @@ def cluster_colours(layout: Projection | None, labels: Ints) -> Floats:
 def _lay_out(dataset: Dataset, rows: Ints) -> Projection:
     if dataset.lat_lon is not None:
         return _on_the_globe(dataset.lat_lon, rows)
-    if isinstance(dataset.metric, Mixed) or dataset.metric in ("precomputed", "mixed"):
+    if isinstance(dataset.metric, Mixed) or dataset.metric in _WITHOUT_COORDINATES:
         return _by_distances(dataset, rows)
     X = as_points(dataset.X)
     names = dataset.feature_names if len(dataset.feature_names) == X.shape[1] else ("column 1", "column 2")

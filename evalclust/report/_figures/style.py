@@ -6,22 +6,27 @@ from contextlib import contextmanager
 from io import BytesIO
 from math import inf
 from textwrap import wrap
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
 from evalclust._wording import printable, shortened
 from evalclust.errors import InputError
+from evalclust.kernels import Floats
 from evalclust.report._palette import INK, MUTED, RULE
 from evalclust.report._sections import Picture, Span
 
 SMALL = 8.5  # The size of the text of ticks, legends and remarks, in points.
 _DPI = 150
+_PAD = 0.08  # Inches.
+_USUAL_MARGINS = np.array([[0.6, 0.5], [_PAD, 0.5]])  # Left and bottom, then right and top, in inches.
 _WIDTHS = {"third": 3.9, "half": 5.9, "full": 11.9}  # Inches, so that text is equally large in all.
 _SHAPES = {"third": 0.8, "half": 0.6, "full": 0.33}
 
@@ -102,19 +107,41 @@ def picture(
     """What `draw` puts on one pair of axes. `height` is in inches."""
     with report_style():
         figure = new_figure(span, height)
-        draw(figure.add_subplot())
+        figure.set_layout_engine("none")
+        draw(ax := figure.add_subplot())
+        _fill_figure(ax)
         return Picture(name, caption, png(figure), span)
+
+
+def _fill_figure(ax: Axes) -> None:
+    """Give lone axes all the room that their texts leave. It measures once, where constrained layout does twice."""
+    figure, size = ax.figure, ax.figure.bbox.size
+
+    def place(margins: Floats) -> None:
+        ax.set_position(Bbox([margins[0] / size, 1 - margins[1] / size]))
+
+    place(_USUAL_MARGINS * _DPI)  # So that the ticks that are measured are those that will be drawn.
+    outer = ax.get_tightbbox(FigureCanvasAgg(cast(Figure, figure)).get_renderer(), for_layout_only=True) or ax.bbox
+    inner = ax.get_position(original=True).transformed(figure.transFigure)
+    margins = np.maximum([inner.min - outer.min, outer.max - inner.max], 0) + _PAD * _DPI
+    across, up = np.array([ax.yaxis.label.get_position()[0], ax.xaxis.label.get_position()[1]]) - ax.bbox.min
+    if ax.axison:  # Pinned where they are, the axes' names need no second measuring of the ticks.
+        ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + Affine2D().translate(0, up))
+        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + Affine2D().translate(across, 0))
+    place(np.minimum(margins, 0.45 * size))
 
 
 def new_figure(span: Span, height: float | None = None) -> Figure:
     """A figure that pyplot does not know of. Make and save it within `report_style`."""
     size = _WIDTHS[span], height or _WIDTHS[span] * _SHAPES[span]
-    return Figure(size, dpi=_DPI, layout=ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08))
+    return Figure(size, dpi=_DPI, layout=ConstrainedLayoutEngine(h_pad=_PAD, w_pad=_PAD))
 
 
 def png(figure: Figure) -> bytes:
     """The figure in 256 colours, which takes a third of the bytes."""
-    canvas, buffer = FigureCanvasAgg(figure), BytesIO()
+    # A canvas that has measured the texts remembers their sizes.
+    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    buffer = BytesIO()
     canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba())).convert("RGB")
     image = image.quantize(method=Image.Quantize.FASTOCTREE)

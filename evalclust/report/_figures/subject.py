@@ -135,7 +135,8 @@ def _stored(comparison: Comparison, trial: str) -> PlottedClustering:
 
 
 def _row_of(comparison: Comparison, trial: str) -> pd.Series:
-    return comparison.trials.set_index("trial").loc[trial]
+    trials = comparison.trials
+    return trials.iloc[np.flatnonzero(trials["trial"] == trial)[0]]
 
 
 def _refuse_data(X: Any) -> None:

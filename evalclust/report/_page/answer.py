@@ -9,34 +9,36 @@ import numpy as np
 import pandas as pd
 
 from evalclust._answers import STABLE
-from evalclust._results import Comparison
+from evalclust._results import Comparison, doubt, spelt_trust
 from evalclust._sweep import HINDSIGHT_SCORE
 from evalclust._wording import counted, percent, spelt_params
 from evalclust.metrics import Clustering, evaluate
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._scores import MERIT, number
 from evalclust.report._sections import Bullets, Verdict
-from evalclust.report._trials import view_in_words
+from evalclust.report._trials import in_view_named, view_in_words
 
 ClusteringOf: TypeAlias = Callable[[str], Clustering]
 
 _CLOSE = 0.02  # A smaller gap in adjusted Rand or in the Brier score is not worth a ranking.
 _MOST_LISTED = 8
 _SURE = 0.8
+_ALL_NOISE = "calls every row noise"
 
 
-def verdict(comparison: Comparison) -> Verdict:
-    best = comparison.recommended
-    result = comparison.result(best.trial)
+def verdict(comparison: Comparison, place: int = 0) -> Verdict:
+    """On the answer at this place. Any doubt is its headline."""
+    answer = comparison.answers[place] if place else comparison.recommended
+    result = comparison.result(answer.trial)
     clusters = counted(result.n_clusters or 0, "cluster")
-    what = ", ".join(spelt_params(best.params)) or "its default parameters"
-    detail = f"With {what}, it puts {percent(result.coverage)} of the rows in {clusters}."
-    detail = detail if result.n_clusters else f"With {what}, it calls every row noise."
-    reasons = [*view_in_words(comparison), *best.reasons, *_stability(np.array(best.stability))]
-    if best.has_structure:
-        return Verdict(f"We recommend {best.algorithm}, with {clusters}", detail, reasons)
-    detail = f"The best trial is one of {best.algorithm}. {detail}"
-    return Verdict("We found no clusters worth believing", detail, reasons, is_warning=True)
+    what = ", ".join(spelt_params(answer.params)) or "its default parameters"
+    outcome = f"puts {percent(result.coverage)} of the rows in {clusters}" if result.n_clusters else _ALL_NOISE
+    detail = f"With {what}{in_view_named(answer.view)}, {answer.algorithm} {outcome}."
+    reasons = [*view_in_words(comparison, answer.trial), *answer.reasons, *_stability(np.array(answer.stability))]
+    if warning := doubt(answer.has_structure, answer.trust):
+        return Verdict(warning[0], f"{warning[1]} {detail}", reasons, is_warning=True)
+    headline = f"{'Another answer is' if place else 'We recommend'} {answer.algorithm}, with {clusters}"
+    return Verdict(headline, f"{detail} Its trust is {spelt_trust(answer.trust)}, on a scale from 0 to 1.", reasons)
 
 
 def hard_against_soft(comparison: Comparison, clustering_of: ClusteringOf) -> Bullets:
@@ -153,12 +155,12 @@ def _nearer(*pair: pd.Series) -> str:
 
 
 def _named(trial: pd.Series) -> str:
-    return f"{trial['algorithm']} ({counted(trial['n_clusters'], 'cluster')})"
+    return f"{trial['algorithm']} ({counted(trial['n_clusters'], 'cluster')}{in_view_named(trial['view'])})"
 
 
 def _spelt(trial: pd.Series) -> str:
     params = ", ".join(spelt_params(json.loads(trial["params"])))
-    return f"{trial['algorithm']} with {params}" if params else trial["algorithm"]
+    return trial["algorithm"] + f" with {params}" * bool(params) + in_view_named(trial["view"])
 
 
 def _rand(trial: pd.Series) -> str:

@@ -9,11 +9,12 @@ import pandas as pd
 from evalclust._results import Comparison
 from evalclust._sweep import HINDSIGHT_SCORE
 from evalclust._wording import shortened, spelt_params
+from evalclust.datasets import views_of
 from evalclust.report._leaderboards import duration
 from evalclust.report._palette import algorithm_colour
 from evalclust.report._scores import MERIT, ScoreDescription, number, scores_of
 from evalclust.report._sections import Cell, Heading, SortableTable
-from evalclust.report._trials import settings_of, successes
+from evalclust.report._trials import has_views, settings_of, successes
 
 _MOST_ROWS = 400
 _LONGEST_TEXT = 400
@@ -24,12 +25,12 @@ _TROUBLES = {"failed": "failed", "timeout": "timed out", "skipped": "skipped"}
 def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_folded: bool = False) -> SortableTable:
     """These trials with every score, the best of each column in bold."""
     note = f"The first {_MOST_ROWS} of {len(trials):,}; trials.csv has all." * (len(trials) > _MOST_ROWS)
-    trials, settings = trials[:_MOST_ROWS], settings_of(comparison.trials)
+    trials, settings = trials[:_MOST_ROWS], settings_of(comparison.trials, with_view=False)
     place = {name: rank for rank, name in enumerate(_FIRST_SCORES)}
     scores = sorted(scores_of(comparison), key=lambda score: place.get(score.name, len(place)))
-    has_seeds = comparison.settings.repeats > 1
+    has_seeds, views = comparison.settings.repeats > 1, _view_cells(comparison)
     headings = [
-        *(Heading(name, "text") for name in ("algorithm", "kind", "parameters")),
+        *(Heading(name, "text") for name in ("algorithm", "kind", *["view"] * bool(views), "parameters")),
         Heading("clusters"),
         Heading("time", "lowest", "The time of the fit."),
         *(Heading(it.name, "lowest" if it.direction == "min" else "highest", it.explanation) for it in scores),
@@ -39,6 +40,7 @@ def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_
         [
             _algorithm(row["algorithm"]),
             Cell(row["kind"]),
+            *views.get(row["view"], []),
             Cell(shortened(settings[row["trial"]], 120) + f" (seed {row['seed']})" * has_seeds, remark=row["trial"]),
             Cell(f"{row['n_clusters']:,}", row["n_clusters"]),
             Cell(duration(row["fit_seconds"]), row["fit_seconds"]),
@@ -46,7 +48,7 @@ def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_
         ]
         for row in trials.to_dict("records")
     ]
-    marked = np.flatnonzero(trials["trial"] == comparison.recommended.trial).tolist()
+    marked = np.flatnonzero(trials["trial"].isin([it.trial for it in comparison.recommendations.values()])).tolist()
     return SortableTable(title, headings, rows, note, marked, is_folded)
 
 
@@ -57,31 +59,17 @@ def all_trials(comparison: Comparison) -> SortableTable:
 
 
 def runners_up(comparison: Comparison) -> SortableTable:
-    headings = [Heading("algorithm", "text"), Heading("parameters", "text"), Heading("clusters")]
-    headings.append(Heading("agreement", remark="Adjusted Rand with the recommended clustering."))
+    views = _view_cells(comparison)
+    headings = [Heading(name, "text") for name in ("algorithm", *["view"] * bool(views), "parameters")]
+    headings += [Heading("clusters"), Heading("agreement", remark="Adjusted Rand with the recommended clustering.")]
     rows = []
     for other in comparison.recommended.runners_up:
         count = comparison.result(other.trial).n_clusters
         setting = Cell(shortened(", ".join(spelt_params(other.params)), 120), remark=other.trial)
-        rows.append([_algorithm(other.algorithm), setting, Cell(f"{count:,}", count), _number(other.agreement)])
+        numbers = [Cell(f"{count:,}", count), _number(other.agreement)]
+        rows.append([_algorithm(other.algorithm), *views.get(other.view, []), setting, *numbers])
     note = "Agreement is adjusted Rand with the recommended clustering: 1 if it is the same, 0 if unrelated."
     return SortableTable("Runners-up", headings, rows, note)
-
-
-def clusters(comparison: Comparison) -> SortableTable:
-    """The recommended clusters, by their numbers in assignments.csv."""
-    best = comparison.recommended
-    sizes = np.bincount(best.labels + 1)[1:]
-    overlaps = dict(enumerate(best.stability))
-    headings = [Heading("cluster", "lowest"), Heading("rows"), Heading("share")]
-    headings += [Heading("stability", remark="Mean Jaccard overlap with its match in refits.")] * bool(overlaps)
-    rows = [
-        [Cell(str(cluster), cluster), Cell(f"{size:,}", size), Cell(f"{size / len(best.labels):.1%}", size)]
-        + ([_number(overlaps[cluster])] if cluster in overlaps else [])
-        for cluster, size in enumerate(sizes[:_MOST_ROWS].tolist())
-    ]
-    note = f"The first {_MOST_ROWS} of {len(sizes):,}." * (len(sizes) > _MOST_ROWS)
-    return SortableTable("The size of each cluster", headings, rows, note, is_folded=True)
 
 
 def glossary(comparison: Comparison) -> SortableTable:
@@ -109,6 +97,12 @@ def troubles(comparison: Comparison) -> SortableTable:
     headings = [Heading("algorithm", "text"), Heading("trials"), Heading("outcome", "text"), Heading("why", "text")]
     note = f"trials.csv has {groups.sum() - shown.sum():,} more." * (len(shown) < len(groups))
     return SortableTable("Trials that went wrong or warned", headings, rows, note)
+
+
+def _view_cells(comparison: Comparison) -> dict[str, list[Cell]]:
+    """By a view's name, its cell. There are none if the sweep had no views."""
+    views = [view for it in comparison.datasets.values() for view in views_of(it) if has_views(comparison.trials)]
+    return {view.name: [Cell(view.name, remark=view.description)] for view in views}
 
 
 def _algorithm(name: str) -> Cell:

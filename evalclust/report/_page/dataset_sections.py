@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from evalclust._results import Comparison, grouped_remarks
 from evalclust._wording import counted
 from evalclust.algorithms import HDBSCAN
+from evalclust.datasets import PREPARED
 from evalclust.errors import EvalclustError
 from evalclust.report._figures.bars import plot_silhouettes, plot_stability, plot_tracking, tracking_of
 from evalclust.report._figures.curves import LOSSES, plot_bic, plot_elbow, plot_k_distances
@@ -22,7 +23,8 @@ from evalclust.report._figures.style import picture
 from evalclust.report._figures.subject import fitted, runs_of, subject_of, to_draw
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._page import boards
-from evalclust.report._page.answer import hard_against_soft, in_hindsight, soft_method_of, soft_variants, verdict
+from evalclust.report._page.answer import hard_against_soft, in_hindsight, soft_method_of, soft_variants
+from evalclust.report._page.explorer import explorer
 from evalclust.report._page.picker import score_picker
 from evalclust.report._scores import score_of
 from evalclust.report._sections import Block, Bullets, Picture, Section, Span
@@ -62,7 +64,8 @@ class _DatasetReport:
 
     def sections(self) -> list[Section]:
         parts = {
-            "The answer": self._answer,
+            "The answer": lambda: [explorer(self._comparison)],
+            "The choice": self._choice,
             "Leaderboard": self._leaderboard,
             "Clusterings": self._clusterings,
             "Parameters": self._parameters,
@@ -74,18 +77,15 @@ class _DatasetReport:
         }
         return [Section(title, blocks()) for title, blocks in parts.items()]
 
-    def _answer(self) -> list[Block]:
+    def _choice(self) -> list[Block]:
         comparison = self._comparison
         caption = "The best-rated trial. Its clusters are numbered as in assignments.csv."
-        blocks: list[Block] = [
-            verdict(comparison),
-            hard_against_soft(comparison, lambda it: self._subject(it).clustering),
-        ]
+        blocks: list[Block] = [hard_against_soft(comparison, lambda it: self._subject(it).clustering)]
         blocks += self._picture("recommended", caption, self._of(plot_clusters, comparison.recommended.trial))
         if np.isfinite(comparison.recommended.stability).any():
             caption = "The mean Jaccard overlap of each cluster with its match in refits on subsamples."
             blocks += self._picture("stability", caption, partial(plot_stability, comparison))
-        return [*blocks, boards.runners_up(comparison), boards.clusters(comparison)]
+        return [*blocks, boards.runners_up(comparison)]
 
     def _leaderboard(self) -> list[Block]:
         comparison = self._comparison
@@ -125,16 +125,18 @@ class _DatasetReport:
         words = f"Pick a score. The ring is on each algorithm's trial as chosen {how_chosen(comparison)}."
         blocks: list[Block] = [words + averaged, score_picker(comparison)]
         groups = in_best_views(comparison).groupby("algorithm")
-        for algorithm in self._chosen:
+        for algorithm, trial in self._chosen.items():
             trials = groups.get_group(algorithm)
             is_swept = trials["params"].nunique() > 1
             if is_swept and trials.filter(LOSSES).notna().any(axis=None):
                 draw = partial(plot_elbow, comparison, algorithm=algorithm)
-                caption = "Past the elbow, another cluster gains little."
+                caption = f"Past the elbow, another cluster gains little. {self._view_of(trial)}"
                 blocks += self._picture(f"elbow_{algorithm}", caption, draw, "third")
             if is_swept and trials.filter(["bic"]).notna().any(axis=None):
                 draw = partial(plot_bic, comparison, algorithm=algorithm)
-                caption = "BIC weighs the fit against the number of parameters. Lower is better."
+                caption = (
+                    f"BIC weighs the fit against the number of parameters. Lower is better. {self._view_of(trial)}"
+                )
                 blocks += self._picture(f"bic_{algorithm}", caption, draw, "third")
         if runs_of(comparison, "dbscan"):
             caption = "The radius at which each row becomes a core point. A good eps lies at the bend."
@@ -147,7 +149,9 @@ class _DatasetReport:
             is_crowded = (self._comparison.result(trial).n_clusters or 0) > _MANY
             draw = self._of(plot_silhouettes, trial)
             span: Span = "full" if is_crowded else "third"
-            pictures += self._picture(f"silhouettes_{algorithm}", "", draw, span, 2.6 if is_crowded else None)
+            pictures += self._picture(
+                f"silhouettes_{algorithm}", self._view_of(trial), draw, span, 2.6 if is_crowded else None
+            )
         return _introduced(_SILHOUETTES, sorted(pictures, key=lambda each: each.span == "full"))
 
     def _calibration(self) -> list[Block]:
@@ -210,6 +214,10 @@ class _DatasetReport:
             boards.troubles(comparison),
             Bullets("Figures that could not be drawn", grouped_remarks(self._left_out)),
         ]
+
+    def _view_of(self, trial: str) -> str:
+        view = self._comparison._view(trial).name
+        return f"In the view {view}." * (view != PREPARED.name)
 
     def _of(self, plot: Callable[..., Axes], trial: str) -> Callable[..., Axes]:
         return lambda ax: plot(self._subject(trial), ax=ax)

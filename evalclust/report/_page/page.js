@@ -23,7 +23,7 @@ function sortBy(heading) {
   body.append(...keyed.map(([, row]) => row));
 }
 
-for (const heading of document.querySelectorAll("th")) {
+for (const heading of document.querySelectorAll("th[data-order]")) {
   const button = document.createElement("button");
   button.append(...heading.childNodes);
   heading.append(button);

@@ -13,7 +13,7 @@ from evalclust.report._scores import ScoreDescription, scores_of
 from evalclust.report._sections import Chart, ChartSet, Line, Picker
 from evalclust.report._series import Series, series_of
 from evalclust.report._ticks import ticks
-from evalclust.report._trials import in_best_views
+from evalclust.report._trials import in_best_views, in_view_named
 
 # Where the data lie in the template's view box of 340 by 200.
 _ACROSS, _UP = (58, 322), (162, 10)
@@ -77,6 +77,7 @@ def _chart(series: Series, score: str, heights: Floats) -> Chart:
         for strand, x, y in series.lines(score)
     ]
     point = series.chosen_point(score)
+    hidden = f"and {counted(series.n_hidden, 'more setting')}, not drawn" if series.n_hidden else ""
     return Chart(
         series.algorithm,
         algorithm_colour(series.algorithm),
@@ -85,7 +86,7 @@ def _chart(series: Series, score: str, heights: Floats) -> Chart:
         up.ticks(are_whole=score == "n_clusters"),
         lines,
         point and (across([point[0]])[0], up([point[1]])[0]),
-        f"and {counted(series.n_hidden, 'more setting')}, not drawn" if series.n_hidden else "",
+        "; ".join(filter(None, [hidden, in_view_named(series.trials["view"].iloc[0]).strip()])),
     )
 
 

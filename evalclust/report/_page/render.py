@@ -3,19 +3,22 @@
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from hashlib import sha256
 from importlib.resources import files
+from importlib.util import find_spec
 from itertools import count, groupby
 from pathlib import Path
 from struct import unpack
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from evalclust._store import companion_suffix, replace_report
 from evalclust._version import __version__
 from evalclust._wording import printable
-from evalclust.report._sections import Block, Bullets, Picker, Picture, Section, SortableTable
+from evalclust.errors import EvalclustError
+from evalclust.report._sections import Block, Bullets, Explorer, Picker, Picture, Section, SortableTable
 
 
 def write_page(page: Path, title: str, subtitle: str, sections: Sequence[Section]) -> Path:
@@ -24,24 +27,49 @@ def write_page(page: Path, title: str, subtitle: str, sections: Sequence[Section
     suffix = companion_suffix(page, plain_names)
     companions = {name.replace("/", f"{suffix}/"): content for name, content in plain_names.items()}
     filled = [(section.title, list(filter(_has_content, section.blocks))) for section in sections]
-    script = _resource("page.js")
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=_readable
-    )
-    environment.filters |= {"image": _image, "anchor": lambda text: _slug(text).lower()}
-    html = environment.from_string(_resource("page.html")).render(
+    scripts, styles = [_resource("page.js")], [_resource("page.css")]
+    if any(isinstance(block, Explorer) for _, blocks in filled for block in blocks):
+        scripts += [_plotly(), _resource("explorer.js")]
+        styles.append(_resource("explorer.css"))
+    html = _template().render(
         title=title,
         subtitle=subtitle,
         sections=[(name, _runs(blocks)) for name, blocks in filled if blocks],
         line_colours=_line_colours(block for _, blocks in filled for block in blocks),
         files=" ".join(companions),
         version=__version__,
-        style=_resource("page.css"),
-        script=script,
-        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        style="".join(styles),
+        scripts=scripts,
+        script_hashes=[b64encode(sha256(script.encode()).digest()).decode() for script in scripts],
     )
     replace_report(page, html, companions)
     return page
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FunctionLoader(_resource),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_readable,
+    )
+    environment.filters |= {"image": _image, "anchor": lambda text: _slug(text).lower()}
+    environment.globals["zip"] = zip
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment.get_template("page.html")
+
+
+def _plotly() -> str:
+    """plotly.js, from within the package plotly, which is not imported."""
+    spec = find_spec("plotly")
+    bundle = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
+    if bundle is None or not bundle.is_file():
+        raise EvalclustError("The report needs the package plotly. Install it with: pip install plotly")
+    # In an inline script, either would change where the element ends.
+    return re.sub(r"<(?=/script|!--)", r"\\x3c", bundle.read_text(encoding="utf-8"), flags=re.IGNORECASE)
 
 
 def _companions(sections: Sequence[Section]) -> Iterator[tuple[str, bytes]]:

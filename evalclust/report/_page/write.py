@@ -13,7 +13,7 @@ from evalclust.report._figures.style import report_style
 from evalclust.report._lessons import lesson_of
 from evalclust.report._lessons.drawing import lesson_section
 from evalclust.report._page import study_sections
-from evalclust.report._page.boards import troubles
+from evalclust.report._page.boards import all_trials, glossary, leaderboard, troubles
 from evalclust.report._page.dataset_sections import dataset_sections
 from evalclust.report._page.render import write_page
 from evalclust.report._sections import Section, Verdict
@@ -79,6 +79,12 @@ def _page_for(comparison: Comparison, path: str | PathLike[str] | None) -> Path:
 
 
 def _sections(comparison: Comparison) -> list[Section]:
+    unmet = [choice.unmet for choice in comparison._manifest.choices.values() if choice.unmet]
+    if unmet and not comparison.recommendations:
+        nothing = Verdict("No clustering meets your wishes", " ".join(dict.fromkeys(unmet)), is_warning=True)
+        best = leaderboard(comparison, "Each algorithm's best trial", comparison.best())
+        tables = [best, all_trials(comparison), glossary(comparison)] * (len(comparison.datasets) == 1)
+        return [Section("The answer", [nothing]), Section("Leaderboard", [*tables, troubles(comparison)])]
     if not comparison.recommendations:
         nothing = Verdict("No trial succeeded", "There is nothing to recommend.", is_warning=True)
         return [Section("The answer", [nothing, troubles(comparison)])]

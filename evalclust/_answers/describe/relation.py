@@ -39,7 +39,7 @@ def relation(first: Ints, other: Ints, columns: Sequence[str], drivers: Drivers)
         line += f", {' and '.join(changes)} of them" if changes else ""
     else:
         by = _splitting_columns(first, other, splits, columns, drivers)
-        parts = [f"splits {_clusters(splits)}{by or _into(splits)}"] * bool(splits)
+        parts = [f"splits {_clusters(splits)}{by or _into(splits)}"] if splits else []
         parts += [f"merges {_clusters(olds)}" for olds in merges.values()]
         line = "; ".join(parts) or _same_clusters(float(kept), first, other)
     return line + _noise(first, other)

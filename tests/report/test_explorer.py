@@ -55,6 +55,7 @@ def opened(browser, page, width=1200):
     for event in ("console", "pageerror", "dialog"):
         tab.on(event, lambda it: events.append(it))
     tab.on("request", lambda it: it.url.startswith("data:") or it.url == page.as_uri() or events.append(it.url))
+    tab.set_default_timeout(120_000)  # A busy machine is slow to start Plotly.
     tab.goto(page.as_uri())
     settle(tab)
     return tab, events

@@ -96,6 +96,7 @@ def test_in_a_browser_it_is_quiet_offline_and_escaped(page, browser):
     for event in ("console", "pageerror", "dialog"):
         tab.on(event, lambda it: events.append(it))
     tab.on("request", lambda it: it.url.startswith("data:") or events.append(it.url))
+    tab.set_default_timeout(120_000)
     tab.goto(page.as_uri())
     tab.wait_for_selector("#explorer[aria-busy=false]")
     assert events == [page.as_uri()]

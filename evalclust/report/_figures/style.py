@@ -115,7 +115,7 @@ def picture(
 
 def _fill_figure(ax: Axes) -> None:
     """Give lone axes all the room that their texts leave. It measures once, where constrained layout does twice."""
-    figure, size = ax.figure, ax.figure.bbox.size
+    figure, size = ax.figure, np.array(ax.figure.bbox.size)
 
     def place(margins: Floats) -> None:
         ax.set_position(Bbox([margins[0] / size, 1 - margins[1] / size]))

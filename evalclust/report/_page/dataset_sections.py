@@ -63,7 +63,7 @@ class _DatasetReport:
         self._left_out: dict[str, str] = {}
 
     def sections(self) -> list[Section]:
-        parts = {
+        parts: dict[str, Callable[[], list[Block]]] = {
             "The answer": lambda: [explorer(self._comparison)],
             "The choice": self._choice,
             "Leaderboard": self._leaderboard,

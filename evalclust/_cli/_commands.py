@@ -13,11 +13,11 @@ from evalclust._cli._resolve import read_config, resolve, resolve_runs
 from evalclust._cli._run import run_all, stored_config
 from evalclust._cli._upload import finish_mirror, start_mirror
 from evalclust._cli._values import as_path
-from evalclust._results import Comparison
+from evalclust._results import Comparison, answer_tables
 from evalclust._store import PAGE, locked
 from evalclust._tracking import Destination, MirrorProcess, public
 from evalclust._wording import short_path
-from evalclust.errors import InputError
+from evalclust.errors import EvalclustError, InputError
 from evalclust.experiments import load_run
 from evalclust.report import print_place, print_summary, waiting
 
@@ -35,12 +35,37 @@ def _list(arguments: Arguments, _: MirrorProcess) -> bool:
 
 
 def _show(arguments: Arguments, _: MirrorProcess) -> bool:
-    _require_only(arguments, ())
-    print_summary(_finished_run(arguments.folder))
+    _require_only(arguments, ("answer",))
+    comparison = _finished_run(arguments.folder)
+    number = _answer_number(comparison, arguments.overrides[-1].text) if arguments.overrides else None
+    print_summary(comparison, number or 1)
+    if number is not None:
+        _write_tables(comparison, number)
     print_place("Run folder", short_path(folder := as_path(arguments.folder)))
     if (folder / PAGE).is_file():
         print_place("Report", short_path(folder / PAGE))
     return True
+
+
+def _answer_number(comparison: Comparison, text: str) -> int:
+    if len(comparison.datasets) > 1:
+        raise InputError(f"answer is for a run on one dataset, and this one has {len(comparison.datasets):,}.")
+    numbers = [str(number + 1) for number in range(len(comparison.answers))]
+    if text not in numbers:
+        offer = f"answers 1 to {numbers[-1]}" if numbers[1:] else "only answer 1"
+        raise InputError(f"There is no answer {text!r}: this run has {offer}.")
+    return int(text)
+
+
+def _write_tables(comparison: Comparison, number: int) -> None:
+    """A folder that is read-only or busy is still worth showing."""
+    try:
+        paths = comparison._run.write_answer(number, answer_tables(comparison.answers[number - 1]))
+    except EvalclustError as error:
+        why = f"{error.__cause__.strerror}." if isinstance(error.__cause__, OSError) else str(error)
+        print_place(f"The tables of answer {number} were not written", why)
+    else:
+        print_place(f"The clusters of answer {number}, and your rows with their labels", *map(short_path, paths))
 
 
 def _report(arguments: Arguments, _: MirrorProcess) -> bool:

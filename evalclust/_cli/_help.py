@@ -18,7 +18,8 @@ evalclust compares hard and soft clusterings, and recommends one.
 
 Usage (`python -m evalclust` is the same)
   evalclust [KEY=VALUE ...]         run a sweep, or resume one
-  evalclust show FOLDER             print a run's table again
+  evalclust show FOLDER             print a run's answer and table again
+  evalclust show FOLDER answer=2    another answer; writes labelled-2.csv
   evalclust report FOLDER           write a run's report.html again
   evalclust upload FOLDER           mirror a run folder to MLflow
   evalclust list                    the algorithms, scores and datasets

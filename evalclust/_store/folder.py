@@ -11,6 +11,7 @@ from zipfile import BadZipFile
 
 import yaml
 
+from evalclust._atomic import whole_file
 from evalclust._store.files import FolderStore, MemoryStore, locked, writing_to
 from evalclust._store.journal import Journal
 from evalclust._store.manifest import MANIFEST, Manifest, read_manifest
@@ -18,13 +19,14 @@ from evalclust._store.report_files import PAGE, remove_report
 from evalclust._store.stored_data import load_dataset, save_dataset
 from evalclust._sweep import Plan, plain
 from evalclust.datasets import Dataset
-from evalclust.errors import InputError
+from evalclust.errors import EvalclustError, InputError
 
 CONFIG, TRIALS, ASSIGNMENTS = "config.yaml", "trials.csv", "assignments.csv"
 CLUSTERS, LABELLED = "clusters.csv", "labelled.csv"
 
 _EARLIER = "earlier"
-_TABLES = (TRIALS, ASSIGNMENTS, CLUSTERS, LABELLED)
+_OF_OTHER_ANSWERS = tuple(f"{stem}-{number}.csv" for stem in ("clusters", "labelled") for number in range(2, 6))
+_TABLES = (TRIALS, ASSIGNMENTS, CLUSTERS, LABELLED, *_OF_OTHER_ANSWERS)
 _DERIVED = (CONFIG, *_TABLES, PAGE, "figures", "tables")
 
 
@@ -36,6 +38,19 @@ class StoredRun:
     datasets: Sequence[Dataset]
     journal: Journal
     folder: Path | None
+
+    def write_answer(self, number: int, tables: Mapping[str, bytes]) -> list[Path]:
+        """Add an answer's tables to a finished run. From the second answer on, their names carry its number."""
+        assert self.folder is not None
+        paths = [self.folder / (name if number == 1 else name.replace(".csv", f"-{number}.csv")) for name in tables]
+        with locked(self.folder), writing_to(self.folder):
+            now = read_manifest(self.folder)
+            if not now.complete or now.to_json() != self.manifest.to_json():
+                raise EvalclustError(f"Another sweep has changed {self.folder} meanwhile.")
+            for path, content in zip(paths, tables.values(), strict=True):
+                with whole_file(path) as file:
+                    file.write(content)
+        return paths
 
 
 def open_run(folder: str | PathLike[str]) -> StoredRun:

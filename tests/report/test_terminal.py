@@ -3,12 +3,14 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from rich.cells import cell_len
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 
 from evalclust import Dataset, compare
+from evalclust._answers import Belief
 from evalclust._results.recommendation import RunnerUp
 from evalclust.report._terminal.summary import print_place, print_summary
 
@@ -90,18 +92,56 @@ def test_a_long_command_is_not_broken(capsys):
     assert capsys.readouterr().out.splitlines()[1].split() == ["word"] * 40 + ["end"]
 
 
-def test_the_recommendation_comes_with_its_stability_and_runners_up(shown):
-    comparison = compare(X, algorithms=GRIDS, resamples=0)
-    others = (RunnerUp("id", "gmm", {"n_components": 2}, 0.567),)
-    known = {"has_structure": True, "runners_up": others, "stability": (0.9, np.nan, 0.4, 1, 1, 1, 0.95)}
-    comparison.recommendations["data"] = replace(comparison.recommended, **known)
-    words = " ".join(shown(comparison).split())
-    assert "5 of 6 clusters. The weakest: 0.40 (cluster 2), 0.90 (cluster 0), 0.95 (cluster 6)," in words
-    assert "- gmm n_components=2: 0.57" in words
+def altered(comparison, trust=0.9, **changes):
+    """With another recommendation, and no other answers."""
+    best = comparison.recommended
+    context = replace(best._context, belief=Belief(trust, best.confidence))
+    comparison.recommendations["data"] = best = replace(best, _context=context, **changes)
+    comparison.answers = [best]
+    return comparison
 
-    unknown = {"has_structure": False, "runners_up": (), "stability": (np.nan,)}
-    comparison.recommendations["data"] = replace(comparison.recommended, **unknown)
-    words = " ".join(shown(comparison).split())
-    assert "No clusters worth believing were found" in words
-    assert f"The best trial (*) is {comparison.recommended.algorithm}" in words
-    assert not re.search("Recommended|Stable in|Runners-up", words)
+
+@pytest.fixture
+def comparison():
+    table = pd.DataFrame(X, columns=["spend", "[red]\x1b" + "long " * 30])
+    return compare(table, algorithms={"kmeans": {"n_clusters": [2, 3]}}, metrics=[], resamples=0, n_jobs=1)
+
+
+def test_the_answer_comes_first(shown, comparison):
+    others = (RunnerUp("id", "gmm", {"n_components": 2}, 0.567, "prepared"),)
+    text = shown(altered(comparison, labels=TRUTH, has_structure=True, runners_up=others, stability=(0.9, np.nan, 0.4)))
+    words = " ".join(text.split())
+    expected = [
+        "data: 90 rows",
+        "3 clusters",
+        "0 low spend 30 33% 0.90 spend <= ",
+        "1 mid spend 30 33% - ",
+        "2 high spend 30 33% 0.40 spend > 20 (100%, 100%)",
+        "Trust: 0.90 of 1. Stable in refits (0.75 or more): 1 of 2 clusters.",
+        "Found by kmeans.",
+        "The data",
+        "Recommended: kmeans",
+        "- gmm n_components=2: 0.57",
+    ]
+    assert [part for part in expected if part not in words] == []
+    places = [words.index(part) for part in expected]
+    assert places == sorted(places)
+    assert places[0] == 0
+
+
+def test_doubt_is_said_at_the_very_top(shown, comparison):
+    assert shown(altered(comparison, 0.399, has_structure=True)).startswith("Low trust (0.39 of 1)")
+    text = shown(altered(comparison, has_structure=False, runners_up=()))
+    assert text.startswith("No clusters worth believing were found")
+    assert "The best trial (*) is kmeans" in text
+    assert not re.search("Recommended|Stable in|Runners-up", text)
+
+
+def test_many_clusters_and_odd_names_are_cut_to_fit(shown, comparison):
+    labels = np.minimum(X[:, 1].argsort().argsort(), 60) // 4 - 1
+    text = shown(altered(comparison, labels=labels))
+    assert "15 clusters, and 4% of the rows in none" in text
+    assert "And 5 more, with 22% of the rows." in text
+    assert "`[red]\\x1blong long" in text
+    assert "\x1b" not in text
+    assert "0 clusters, and 100% of the rows in none" in shown(altered(comparison, labels=np.full(90, -1)))

@@ -66,7 +66,7 @@ class OwnColumns:
         values = np.empty((len(self.named), len(rows)))
         plain = self.table.iloc[self.places[rows], positions[is_plain]]
         values[is_plain] = plain.to_numpy(np.float64, na_value=np.nan).T
-        for column in np.flatnonzero(~is_plain):
+        for column in np.flatnonzero(~is_plain).tolist():
             values[column] = self.whole(column)[rows]
         return values
 

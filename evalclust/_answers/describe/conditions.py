@@ -12,8 +12,6 @@ import numpy as np
 
 from evalclust.kernels import Flags, Floats
 
-_TAKEN_BY_QUERY = {"inf", "Inf", "Timestamp", "datetime", "list", "tuple"}
-
 
 @dataclass(frozen=True)
 class Between:
@@ -76,7 +74,7 @@ Condition = Between | Among | Presence
 
 def quoted(name: str) -> str:
     """A column's name for `DataFrame.query`."""
-    is_plain = name.isidentifier() and not keyword.iskeyword(name) and name not in _TAKEN_BY_QUERY
+    is_plain = name.isidentifier() and not keyword.iskeyword(name)
     return name if is_plain and unicodedata.is_normalized("NFKC", name) else f"`{name.replace('`', '``')}`"
 
 

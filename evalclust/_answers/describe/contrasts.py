@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtri, rel_entr
 
 from evalclust._answers.describe.columns import OwnColumns
-from evalclust._answers.describe.strata import Strata
+from evalclust._answers.describe.strata import ClusterSample
 from evalclust.datasets import InputColumn
 from evalclust.kernels import Flags, Floats, Ints
 
@@ -45,7 +45,7 @@ class Shares(NamedTuple):
 class Contrasts:
     """The arrays have a row for each column, and a column for each group of `strata`."""
 
-    def __init__(self, columns: OwnColumns, strata: Strata) -> None:
+    def __init__(self, columns: OwnColumns, strata: ClusterSample) -> None:
         self.columns, self.strata = columns, strata
         self.values = columns.values(strata.rows)
         n_tests = sum(max(2, len(column.levels)) for column in columns.named)

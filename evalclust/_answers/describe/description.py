@@ -15,7 +15,7 @@ from evalclust._answers.describe.differences import differences_table
 from evalclust._answers.describe.names import names_of
 from evalclust._answers.describe.relation import relation
 from evalclust._answers.describe.rules import rules_of
-from evalclust._answers.describe.strata import Strata
+from evalclust._answers.describe.strata import ClusterSample
 from evalclust._answers.describe.typical import central_rows
 from evalclust._answers.describe.words import telling_words
 from evalclust._wording import shortened
@@ -61,8 +61,10 @@ class Description:
             for whole in (whole for whole in (self, first) if labels is whole.labels):
                 return whole._contrasts.drivers()
             rows = np.flatnonzero(labels >= 0)
-            part = Strata.of(labels[rows], self._most_rows)
-            return Contrasts(self._columns, Strata(rows[part.rows], part.clusters, part.sizes, part.counts)).drivers()
+            part = ClusterSample.of(labels[rows], self._most_rows)
+            return Contrasts(
+                self._columns, ClusterSample(rows[part.rows], part.clusters, part.sizes, part.counts)
+            ).drivers()
 
         return relation(first.labels, self.labels, [column.name for column in self._columns.named], drivers)
 
@@ -76,7 +78,7 @@ class Description:
 
     @cached_property
     def _contrasts(self) -> Contrasts:
-        return Contrasts(self._columns, Strata.of(self.labels, self._most_rows))
+        return Contrasts(self._columns, ClusterSample.of(self.labels, self._most_rows))
 
     @cached_property
     def _profile(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from evalclust._answers.describe.contrasts import Contrasts
 from evalclust._answers.describe.names import levels_in_words
-from evalclust._answers.describe.strata import Strata
+from evalclust._answers.describe.strata import ClusterSample
 from evalclust.kernels import Floats
 
 MISSING = "(missing)"
@@ -45,7 +45,7 @@ def differences_table(contrasts: Contrasts) -> pd.DataFrame:
     return table.iloc[order].reset_index(drop=True).astype({"column": "str", "level": "str"})
 
 
-def _medians(values: Floats, strata: Strata) -> Floats:
+def _medians(values: Floats, strata: ClusterSample) -> Floats:
     """Of shape (2, groups): the median in each group, and that of all the rows outside it."""
     n_groups = len(strata.sizes)
     order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]

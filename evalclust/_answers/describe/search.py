@@ -70,7 +70,8 @@ class RuleSearch:
             self._bins[key] = np.unique(values, return_inverse=True)
         distinct, places = self._bins[key]
         rows = np.flatnonzero(covered & ~np.isnan(values))
-        hits, mass = (np.bincount(places[rows], it[rows], len(distinct)) for it in (self._own_weights, self._weights))
+        sums = [np.bincount(places[rows], it[rows], len(distinct)) for it in (self._own_weights, self._weights)]
+        hits, mass = np.array(sums, np.float64)
         is_few, present = len(distinct) <= _FEW_VALUES, mass > 0
         distinct, hits, mass = distinct[present], hits[present], mass[present]
         if len(distinct) < 2 or not hits.any():

@@ -11,7 +11,7 @@ _FEWEST_OF_A_GROUP = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Strata:
+class ClusterSample:
     """The `rows` are sorted by group: the `clusters` in turn, and then any noise.
 
     Group g has `sizes[g]` rows, of which `counts[g]` are here.
@@ -23,7 +23,7 @@ class Strata:
     counts: Ints
 
     @classmethod
-    def of(cls, labels: Ints, most: int, fewest: int = _FEWEST_OF_A_GROUP) -> "Strata":
+    def of(cls, labels: Ints, most: int, fewest: int = _FEWEST_OF_A_GROUP) -> "ClusterSample":
         """All rows up to `most`. Beyond that the largest groups are thinned, but none below `fewest`."""
         keys = np.where(labels < 0, labels.max() + 1, labels)
         sizes = np.bincount(keys - keys.min())

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evalclust._answers.describe.strata import Strata
+from evalclust._answers.describe.strata import ClusterSample
 from evalclust._store import UnstoredMetric
 from evalclust.datasets import Dataset, View
 from evalclust.distances import Mixed, make_space, pairwise_distances
@@ -25,7 +25,7 @@ def central_rows(dataset: Dataset, view: View, labels: Ints, n: int) -> list[Int
         return []
     metric = "euclidean" if isinstance(dataset.metric, UnstoredMetric) else dataset.metric
     most = _MOST_ROWS // 20 if callable(metric) else min(_MOST_ROWS, _MOST_CELLS // dataset.X.shape[1])
-    strata = Strata.of(labels[clustered], _MOST_ROWS if metric == "precomputed" else most, max(n, 30))
+    strata = ClusterSample.of(labels[clustered], _MOST_ROWS if metric == "precomputed" else most, max(n, 30))
     members = np.split(clustered[strata.rows], strata.starts[1:])
     distances = _distances(dataset, view, metric, members)
     return [rows[np.argsort(it.mean(axis=1), kind="stable")[:n]] for rows, it in zip(members, distances, strict=True)]

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import rel_entr
 
-from evalclust._answers.describe.strata import Strata
+from evalclust._answers.describe.strata import ClusterSample
 
 _MOST_WORDS = 8
 _LONGEST_TEXT = 1000
@@ -14,7 +14,7 @@ _LEAST_LIFT = 2
 _FALSE_ALARMS = 0.1
 
 
-def telling_words(texts: pd.Series, strata: Strata) -> list[list[str]]:
+def telling_words(texts: pd.Series, strata: ClusterSample) -> list[list[str]]:
     """For each cluster, the words that are common in its texts and rare in the rest, the most telling first."""
     from sklearn.feature_extraction.text import CountVectorizer  # Slow to import, and most runs do without it.
 
@@ -28,7 +28,7 @@ def telling_words(texts: pd.Series, strata: Strata) -> list[list[str]]:
     counts = sparse.csr_array((np.ones(n_rows), (strata.groups, np.arange(n_rows)))) @ sparse.csr_array(has_word)
     weight = strata.sizes / strata.counts
     totals, sampled = weight @ counts, counts.sum(axis=0)
-    least_surprise = np.log(max(np.count_nonzero(sampled > 2), 1) / _FALSE_ALARMS)
+    least_surprise = np.log(max(int(np.count_nonzero(sampled > 2)), 1) / _FALSE_ALARMS)
     found = []
     for group in range(len(strata.clusters)):
         span = slice(*counts.indptr[group : group + 2])

@@ -1,19 +1,15 @@
-"""The table at the end of a command. Users' text only ever reaches Rich as `Text`, never as markup."""
+"""What a command prints at its end. Users' text only ever reaches Rich as `Text`, never as markup."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import zip_longest
-from math import isnan
-from shutil import get_terminal_size
 
 import pandas as pd
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from evalclust._answers import STABLE
 from evalclust._results import Comparison, Recommendation, RunnerUp, grouped_remarks
 from evalclust._wording import counted, printable, shortened, spelt_params
 from evalclust.datasets import PREPARED
@@ -22,11 +18,9 @@ from evalclust.report._lessons import lesson_of
 from evalclust.report._study import sentences
 from evalclust.report._study.boards import rank_board
 from evalclust.report._study.standings import SELECTIONS, Standings
-from evalclust.report._trials import view_in_words
+from evalclust.report._terminal.answer import print_answer, print_doubt
+from evalclust.report._terminal.lines import folded, new_console, padded, pieces_of, print_remarks, print_wrapped
 
-_WIDTH = 80
-_MOST_REMARKS = 6
-_MOST_CLUSTERS = 5
 _LONGEST_REMARK = 300
 _NOISE = {
     "singletons": "count each point of {} as a cluster of its own",
@@ -36,39 +30,50 @@ _NOISE = {
 _TROUBLES = {"failed": "failed", "timeout": "timed out", "skipped": "skipped"}
 
 
-def print_summary(comparison: Comparison) -> None:
-    """What was compared, each algorithm's best trial, what went wrong, and the recommendation."""
-    console = _console()
+def print_summary(comparison: Comparison, number: int = 1) -> None:
+    """The answer with this number; then the notes on the data, each algorithm's best trial, and what went wrong."""
+    console = new_console()
     is_single = len(comparison.datasets) == 1
+    unmet = {name: choice.unmet for name, choice in comparison._manifest.choices.items() if choice.unmet}
+    answer = None
+    if is_single and comparison.recommendations:
+        answer = comparison.recommended if number == 1 else comparison.answers[number - 1]
+        print_doubt(console, answer)
     _print_subject(console, comparison)
+    if answer is not None:
+        print_answer(console, comparison, answer, number)
+    misses = [message if is_single else f"{name}: {message}" for name, message in unmet.items()]
+    print_remarks(console, "The wishes were not met", misses, "red", more="manifest.json")
+    if is_single:
+        _print_notes(console, comparison)
     if comparison.recommendations:
         results = [(board, []) for board in best_trials(comparison)] if is_single else _study(comparison)
         boards = [board for board, _ in results]
         for board, findings in results:
             _print_board(console, board, boards)
             for sentence in findings:
-                _print_wrapped(console, sentence, indent="- ")
+                print_wrapped(console, sentence, indent="- ")
         console.print()
         for terms in (legend(boards), _noise_policies(comparison)):
-            for line in _folded((f"{printable(term)}.  " for term in terms), console.width):
+            for line in folded((f"{printable(term)}.  " for term in terms), console.width):
                 console.print(Text(line, "dim"))
-    _print_remarks(console, "Trials without a result", _troubles(comparison.trials), "yellow")
-    _print_remarks(console, "Warnings", _warnings(comparison.trials), "yellow")
-    if not comparison.recommendations:
-        _print_remarks(console, "No trial succeeded.", ["There is nothing to recommend."], "red")
-    elif is_single:
-        _print_recommendation(console, comparison)
-    else:
-        _print_remarks(console, "Notes", _study_notes(comparison), "yellow", more="the report")
+    print_remarks(console, "Trials without a result", _troubles(comparison.trials), "yellow")
+    print_remarks(console, "Warnings", _warnings(comparison.trials), "yellow")
+    if not comparison.recommendations and not unmet:
+        print_remarks(console, "No trial succeeded.", ["There is nothing to recommend."], "red")
+    elif answer is not None:
+        _print_reasons(console, comparison, answer, number)
+    elif comparison.recommendations:
+        print_remarks(console, "Notes", _study_notes(comparison), "yellow", more="the report")
     if lesson := lesson_of(comparison):
-        _print_remarks(console, lesson.title, lesson.findings, "cyan", more="the report")
+        print_remarks(console, lesson.title, lesson.findings, "cyan", more="the report")
     console.print()
 
 
 def print_place(what: str, *places: str) -> None:
     """Paths, addresses or commands, unbroken so that they can be copied."""
-    console = _console()
-    _print_wrapped(console, f"{what}:", "bold")
+    console = new_console()
+    print_wrapped(console, f"{what}:", "bold")
     for place in places:
         console.print(Text(f"  {printable(place)}", "cyan"), soft_wrap=True)
 
@@ -80,7 +85,7 @@ def waiting(what: str) -> AbstractContextManager[object]:
 
 
 def print_heading(title: str) -> None:
-    console = _console()
+    console = new_console()
     console.print()
     console.rule(Text(printable(title), "bold"), style="dim")
 
@@ -92,18 +97,7 @@ def print_list(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         table.add_column(Text(title), style=style, width=width, overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    _console().print(table, "")
-
-
-def _console() -> Console:
-    return Console(width=min(max(get_terminal_size().columns, 40), _WIDTH), highlight=False)
-
-
-def _print_wrapped(console: Console, text: str, style: str = "", indent: str = "") -> None:
-    lines = Text(printable(text), style).wrap(console, console.width - len(indent))
-    for number, line in enumerate(lines):
-        line.rstrip()
-        console.print(Text(" " * len(indent) if number else indent) + line)
+    new_console().print(table, "")
 
 
 def _print_subject(console: Console, comparison: Comparison) -> None:
@@ -111,13 +105,20 @@ def _print_subject(console: Console, comparison: Comparison) -> None:
     work = f"{counted(len(trials), 'trial')} of {counted(trials['algorithm'].nunique(), 'algorithm')}"
     work += f", {repeats} seeds" if repeats > 1 else ""
     if len(comparison.datasets) > 1:
-        _print_wrapped(console, f"{len(comparison.datasets):,} datasets: {work}", "bold")
-        _print_wrapped(console, shortened(", ".join(comparison.datasets), _LONGEST_REMARK), "dim", "  ")
+        print_wrapped(console, f"{len(comparison.datasets):,} datasets: {work}", "bold")
+        print_wrapped(console, shortened(", ".join(comparison.datasets), _LONGEST_REMARK), "dim", "  ")
         return
     (dataset,) = comparison.datasets.values()
-    _print_wrapped(console, f"{dataset.name}: {counted(dataset.X.shape[0], 'row')}, {work}", "bold")
+    print_wrapped(console, f"{dataset.name}: {counted(dataset.X.shape[0], 'row')}, {work}", "bold")
+
+
+def _print_notes(console: Console, comparison: Comparison) -> None:
+    (dataset,) = comparison.datasets.values()
+    if dataset.notes:
+        console.print()
+        print_wrapped(console, "The data", "bold")
     for note in dataset.notes:
-        _print_wrapped(console, note, "dim", "- ")
+        print_wrapped(console, note, "dim", "- ")
 
 
 def _study(comparison: Comparison) -> list[tuple[Leaderboard, list[str]]]:
@@ -133,46 +134,23 @@ def _study_notes(comparison: Comparison) -> list[str]:
 
 def _print_board(console: Console, board: Leaderboard, aligned_with: Sequence[Leaderboard]) -> None:
     console.print()
-    _print_wrapped(console, board.title, "bold")
+    print_wrapped(console, board.title, "bold")
     widths = _widths(aligned_with, console.width)
     gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= console.width else " "
     rule = "-" if console.options.ascii_only else "─"
 
     def print_row(cells: Sequence[str], style: str) -> None:
-        folded = (_folded(_words(cell), width) for cell, width in zip(cells, widths, strict=True))
-        for parts in zip_longest(*folded, fillvalue=""):
-            padded = (
-                _padded(part, widths[column], left=column < board.n_text_columns) for column, part in enumerate(parts)
+        lines = (folded(pieces_of(cell), width) for cell, width in zip(cells, widths, strict=True))
+        for parts in zip_longest(*lines, fillvalue=""):
+            filled = (
+                padded(part, widths[column], left=column < board.n_text_columns) for column, part in enumerate(parts)
             )
-            console.print(Text(gap.join(padded).rstrip(), style), soft_wrap=True)
+            console.print(Text(gap.join(filled).rstrip(), style), soft_wrap=True)
 
     print_row([column.heading for column in board.columns], "")
     console.print(Text(rule * (sum(widths) + len(gap) * (len(widths) - 1)), "dim"), soft_wrap=True)
     for row in board.rows:
         print_row(row.cells, "bold green" if row.is_marked else "")
-
-
-def _words(cell: str) -> list[str]:
-    """Pieces between which a line may break, as within cluster_selection_method=leaf."""
-    return re.split(r"(?<=[ _,])|(?<=[a-z])(?=[A-Z])", printable(cell))
-
-
-def _folded(pieces: Iterable[str], width: int) -> list[str]:
-    """As many pieces on each line as fit. Only one that is wider than a line is cut."""
-    lines = [""]
-    for piece in pieces:
-        if cell_len((lines[-1] + piece).rstrip()) <= width:
-            lines[-1] += piece
-        elif cell_len(piece.rstrip()) <= width:
-            lines.append(piece)
-        else:
-            lines[-1:] = chop_cells(lines[-1] + piece, width)
-    return [line.rstrip() for line in lines]
-
-
-def _padded(text: str, width: int, *, left: bool) -> str:
-    padding = " " * (width - cell_len(text))
-    return text + padding if left else padding + text
 
 
 def _widths(boards: Sequence[Leaderboard], total: int) -> list[int]:
@@ -214,46 +192,22 @@ def _example(texts: pd.Series) -> str:
     return first if texts.nunique() == 1 else f"For example: {first}"
 
 
-def _print_remarks(console: Console, title: str, remarks: Sequence[str], colour: str, more: str = "trials.csv") -> None:
-    if not remarks:
-        return
+def _print_reasons(console: Console, comparison: Comparison, answer: Recommendation, number: int) -> None:
     console.print()
-    _print_wrapped(console, title, f"bold {colour}")
-    for remark in remarks[:_MOST_REMARKS]:
-        _print_wrapped(console, remark, indent="- ")
-    if len(remarks) > _MOST_REMARKS:
-        _print_wrapped(console, f"And {len(remarks) - _MOST_REMARKS} more, in {more}.", indent="- ")
-
-
-def _print_recommendation(console: Console, comparison: Comparison) -> None:
-    best = comparison.recommended
-    result = comparison.result(best.trial)
-    found = f"It puts {result.coverage:.0%} of the rows in {counted(result.n_clusters or 0, 'cluster')}."
-    console.print()
-    if best.has_structure:
-        _print_wrapped(console, f"Recommended: {_spelt(best)}", "bold green")
+    if number > 1:
+        print_wrapped(console, f"Answer {number}: {_spelt(answer)}", "bold")
+    elif answer.has_structure:
+        print_wrapped(console, f"Recommended: {_spelt(answer)}", "bold green")
     else:
-        _print_wrapped(console, "No clusters worth believing were found", "bold yellow")
-        found = f"The best trial (*) is {_spelt(best)}. {found}"
-    for reason in (*view_in_words(comparison), *best.reasons, found, *_stability(best.stability)):
-        _print_wrapped(console, reason, indent="- ")
-    for note in grouped_remarks(result.notes):
-        _print_wrapped(console, f"{note}.", "dim", "- ")
-    others = [f"{_spelt(each)}: {each.agreement:z.2f}" for each in best.runners_up]
-    _print_remarks(console, "Runners-up, and their agreement with it (adjusted Rand)", others, "default")
+        print_wrapped(console, f"The best trial (*) is {_spelt(answer)}", "bold")
+    for reason in answer.reasons:
+        print_wrapped(console, reason, indent="- ")
+    for note in grouped_remarks(comparison.result(answer.trial).notes):
+        print_wrapped(console, f"{note}.", "dim", "- ")
+    others = [f"{_spelt(each)}: {each.agreement:z.2f}" for each in answer.runners_up]
+    print_remarks(console, "Runners-up, and their agreement with it (adjusted Rand)", others, "default")
 
 
 def _spelt(trial: Recommendation | RunnerUp) -> str:
     view = [f"({trial.view})"] * (trial.view != PREPARED.name)
     return shortened(" ".join([trial.algorithm, *spelt_params(trial.params), *view]), _LONGEST_REMARK)
-
-
-def _stability(overlaps: Sequence[float]) -> Iterator[str]:
-    known = sorted((overlap, cluster) for cluster, overlap in enumerate(overlaps) if not isnan(overlap))
-    if known:
-        n_stable = sum(overlap >= STABLE for overlap, _ in known)
-        each = ", ".join(f"{overlap:.2f} (cluster {cluster})" for overlap, cluster in known[:_MOST_CLUSTERS])
-        yield (
-            f"Stable in refits on subsamples, with an overlap of {STABLE} or more: {n_stable:,} of "
-            f"{counted(len(known), 'cluster')}. {'The weakest' if len(known) > _MOST_CLUSTERS else 'Each'}: {each}."
-        )

@@ -4,7 +4,16 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from evalclust._options import Config, Option, OutputOptions, Preparation, Reading, SweepSettings, options_of
+from evalclust._options import (
+    Config,
+    LoggingOptions,
+    Option,
+    OutputOptions,
+    Preparation,
+    Reading,
+    SweepSettings,
+    options_of,
+)
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
@@ -23,7 +32,7 @@ def as_python(value: object) -> str:
 PAGES = {
     "command.md": ([Config], as_typed),
     "data.md": ([Preparation, Reading], as_typed),
-    "sweeps.md": ([SweepSettings, OutputOptions], as_python),
+    "sweeps.md": ([SweepSettings, OutputOptions, LoggingOptions], as_python),
 }
 
 

@@ -10,7 +10,7 @@ from evalclust._cli._values import as_path
 from evalclust.conf import Groups
 from evalclust.errors import InputError, unknown_name
 
-_ON_A_FOLDER = ("show", "report", "upload")
+_ON_A_FOLDER = ("show", "report", "upload", "predict")
 _COMMANDS = ("list", *_ON_A_FOLDER)
 _SWITCHES = (("-h", "--help"), ("--version",), ("-m", "--multirun"))
 _SYNONYMS = {"algorithms": "algorithm", "hydra.run.dir": "output_dir", "hydra.sweep.dir": "output_dir"}
@@ -27,11 +27,12 @@ class Override:
 
 @dataclass(frozen=True)
 class Arguments:
-    """`command` is "run", "config" (to print it), or the word that was given. Some take a `folder`."""
+    """`command` is "run", "config" (to print it), or the word that was given. Some take paths."""
 
     words: tuple[str, ...]
     command: str
     folder: str
+    file: str
     overrides: tuple[Override, ...]
     groups: Groups
     config_file: Path | None
@@ -67,12 +68,15 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
         if word.startswith("-"):
             _refuse_flag(word, [name for action in actions for name in action.option_strings])
     command = rest.pop(0) if rest and rest[0] in _COMMANDS else "config" if flags.cfg else "run"
+    if command == "predict" and (len(rest) < 2 or ("=" in rest[1] and not as_path(rest[1]).exists())):
+        raise InputError("Name the run folder or the model, and then the new rows: evalclust predict FOLDER FILE.")
     if command in _ON_A_FOLDER and not rest:
         raise InputError(f"Name the run folder: evalclust {command} FOLDER.")
     return Arguments(
         words=tuple(words),
         command=command,
         folder=rest.pop(0) if command in _ON_A_FOLDER else "",
+        file=rest.pop(0) if command == "predict" else "",
         overrides=tuple(map(_override, rest)),
         groups=Groups(flags.config_dir),
         config_file=flags.config,

@@ -9,6 +9,7 @@ import yaml
 from evalclust import report
 from evalclust._cli._arguments import Arguments
 from evalclust._cli._listing import print_plugins
+from evalclust._cli._predict import predict
 from evalclust._cli._resolve import read_config, resolve, resolve_runs
 from evalclust._cli._run import run_all, stored_config
 from evalclust._cli._upload import finish_mirror, start_mirror
@@ -113,4 +114,5 @@ COMMANDS: dict[str, Callable[[Arguments, MirrorProcess], bool]] = {
     "show": _show,
     "report": _report,
     "upload": _upload,
+    "predict": predict,
 }

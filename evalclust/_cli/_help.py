@@ -20,6 +20,7 @@ Usage (`python -m evalclust` is the same)
   evalclust [KEY=VALUE ...]         run a sweep, or resume one
   evalclust show FOLDER             print a run's answer and table again
   evalclust show FOLDER answer=2    another answer; writes labelled-2.csv
+  evalclust predict FOLDER FILE     label new rows; takes output= and answer=
   evalclust report FOLDER           write a run's report.html again
   evalclust upload FOLDER           mirror a run folder to MLflow
   evalclust list                    the algorithms, scores and datasets

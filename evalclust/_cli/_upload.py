@@ -14,8 +14,9 @@ from evalclust.report import print_place, waiting
 def start_mirror(
     mirror: MirrorProcess, destination: Destination, comparison: Comparison, config: Mapping[str, Any]
 ) -> None:
-    """Start on the runs. The folder's files may still change until `finish_mirror`."""
+    """Start on the runs and the model. The folder's files may still change until `finish_mirror`."""
     mirror.log_runs(destination, describe_sweep(comparison, config, destination.experiment))
+    mirror.log_model(destination, comparison)
 
 
 def finish_mirror(mirror: MirrorProcess, destination: Destination, comparison: Comparison) -> None:

@@ -4,5 +4,5 @@ from evalclust._options.command import LESSONS, Config, TrackingOptions, in_comm
 from evalclust._options.data import Preparation, PreparationForViews, Reading, check_options, check_positive
 from evalclust._options.declaration import Option, option_names, options_of, pick, validated
 from evalclust._options.signatures import takes_options
-from evalclust._options.sweep import SAMPLE_ABOVE, OutputOptions, SweepSettings
+from evalclust._options.sweep import SAMPLE_ABOVE, LoggingOptions, OutputOptions, SweepSettings
 from evalclust._options.wishes import Wishes

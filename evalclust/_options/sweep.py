@@ -91,6 +91,19 @@ class OutputOptions:
 
 
 @dataclass(frozen=True)
+class LoggingOptions:
+    """For `compare`. The command has a config group instead."""
+
+    tracking: Annotated[
+        str | None,
+        About(
+            "log the sweep and its model to MLflow: 'mlflow', or the URI of a server or a database",
+            "'mlflow' means MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db. By default nothing is logged.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
 class SweepSettings(SweepOptions):
     """What to run and how, checked. The command has config groups for the fields that this adds."""
 

@@ -222,7 +222,7 @@ class Comparison:
         if not same_partition(labels, stored):
             message = f"Refitting trial {trial} of {record.algorithm} gave other clusters than the sweep did."
             warnings.warn(message, EvalclustWarning, stacklevel=2)
-        return behind_view(estimator, self._view(trial), self.datasets[record.dataset].X.shape[1])
+        return behind_view(estimator, self._view(trial), self.datasets[record.dataset])
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{n:,} {status}" for status, n in self.trials["status"].value_counts().items())

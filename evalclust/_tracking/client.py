@@ -1,4 +1,4 @@
-"""The only module that imports MLflow. It runs in a process of its own, and loads nothing else that is slow.
+"""The calls to MLflow. They run in a process of their own, which loads nothing else that is slow.
 
 It reads requests from standard input, a JSON object a line, and answers each "finish" with the runs' place.
 The first error is its last answer. Every request compares what MLflow has with what it should have and
@@ -16,7 +16,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import file_digest, sha256
 from itertools import count
-from math import inf, isnan
+from math import inf, isnan, nan
 from pathlib import Path, PurePosixPath
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
@@ -29,24 +29,11 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy import Engine, event, make_url
 
 from evalclust._atomic import whole_file
+from evalclust._tracking import logged_model
+from evalclust._tracking.saved_view import OF_ANSWERS, VIEW, lacking_tags
 
 _FOLDER_ID, _TRIAL_ID, _FILES_DIGEST = "evalclust.run_id", "evalclust.trial", "evalclust.files"
 _PARENT_ID = "mlflow.parentRunId"
-_VIEW = "scores"
-_VIEW_METRICS = ("silhouette", "adjusted_rand", "nmi", "ece", "n_clusters", "coverage")
-_VIEW_STATE = {
-    "searchFilter": "tags.status = 'ok'",  # It leaves out the parents, under which trials are folded away.
-    "orderByKey": "metrics.`silhouette`",
-    "orderByAsc": False,
-    "selectedColumns": [*(f"metrics.`{name}`" for name in _VIEW_METRICS), "tags.`kind`"],
-}
-_EXPERIMENT_TAGS = {
-    # The UI would open on its pages for language models. Version 3.18 does so anyway, hence the view's link.
-    "mlflow.experimentKind": "custom_model_development",
-    f"mlflow.sharedViewState.{_VIEW}": json.dumps(
-        {"name": "Scores", "createdAt": int(time.time() * 1000), "state": json.dumps(_VIEW_STATE)}
-    ),
-}
 _BATCH_METRICS, _BATCH_TEXTS = 800, 40  # Within the limits of a request, on its entries and on its bytes.
 _REQUESTS_AT_ONCE = 4
 _SLOWEST_UPLOAD = 100_000  # Bytes a second.
@@ -106,6 +93,17 @@ class TrackingStore:
         self._log_curves(parent, sweep["curves"])
         return ParentRun(name, parent)
 
+    def log_model(self, parent: Run, record: dict[str, Any]) -> None:
+        if parent.data.tags.get(logged_model.IDENTITY) == record["identity"]:
+            return
+        model_id = logged_model.begin(self._client, self._call, parent, record)
+        with TemporaryDirectory() as folder:
+            self._watchdog.rest()
+            logged_model.write_folder(Path(folder), record, parent.info.run_id, model_id)
+            self._watchdog.feed(Path(record["file"]).stat().st_size / _SLOWEST_UPLOAD)
+            self._client.log_model_artifacts(model_id, folder)
+        logged_model.complete(self._client, self._call, parent, model_id, record["identity"])
+
     def finish(self, parent: Run, folder: Path, files: list[str]) -> None:
         run_id, digest = parent.info.run_id, _digest(folder, files)
         if parent.data.tags.get(_FILES_DIGEST) != digest:
@@ -126,11 +124,11 @@ class TrackingStore:
             if found is None:
                 # MLflow's default would put a database's files wherever each command happens to run.
                 files = self._database and (self._database.parent / "mlartifacts").as_uri()
-                return name, self._call(self._client.create_experiment, name, files, _EXPERIMENT_TAGS)
+                return name, self._call(self._client.create_experiment, name, files, lacking_tags({}))
             if found.lifecycle_stage == "active":
                 break
-        for key in _EXPERIMENT_TAGS.keys() - found.tags.keys():
-            self._call(self._client.set_experiment_tag, found.experiment_id, key, _EXPERIMENT_TAGS[key])
+        for key, value in lacking_tags(found.tags).items():
+            self._call(self._client.set_experiment_tag, found.experiment_id, key, value)
         return name, found.experiment_id
 
     def _earlier_runs(self, experiment: str, sweep: dict[str, Any]) -> tuple[Run | None, dict[str, Run]]:
@@ -160,9 +158,10 @@ class TrackingStore:
             first = {key: value for key, value in record["tags"].items() if value}
             run = self._call(self._client.create_run, experiment, tags=first | identity)
         has = run.data
+        metrics = {key: nan for key in OF_ANSWERS if key in has.metrics} | record["metrics"]  # None can be deleted.
         self._log(
             run,
-            [(key, 0, it) for key, it in record["metrics"].items() if not _equal(has.metrics.get(key), it)],
+            [(key, 0, it) for key, it in metrics.items() if not _equal(has.metrics.get(key), it)],
             [Param(key, it) for key, it in record["params"].items() if key not in has.params],
             [RunTag(key, it) for key, it in record["tags"].items() if has.tags.get(key, "") != it],
         )
@@ -228,6 +227,7 @@ class RequestLoop:
         self._watchdog = Watchdog()
         self._stores: dict[str, TrackingStore] = {}
         self._parent: ParentRun | None = None
+        self._no_model = ""
 
     def serve(self, requests: SimpleQueue[bytes]) -> NoReturn:
         Thread(target=self._give_up_on_silence, daemon=True).start()
@@ -260,10 +260,18 @@ class RequestLoop:
         store = self._stores[uri]
         if request["action"] == "log_runs":
             self._parent = store.log_runs(request["sweep"])
+            self._no_model = ""
+        elif request["action"] == "log_model" and self._parent:
+            try:
+                store.log_model(self._parent.run, request["model"])
+            except Exception as error:  # A server before MLflow 3 knows no logged models.
+                self._no_model = _reason(error)
         elif request["action"] == "finish" and self._parent:
             store.finish(self._parent.run, Path(request["folder"]), request["files"])
-            page = f"#/experiments/{self._parent.run.info.experiment_id}/runs?viewStateShareKey={_VIEW}"
-            self._reply(experiment=self._parent.experiment, page=page, n_new=len(store.new_trials))
+            page = f"#/experiments/{self._parent.run.info.experiment_id}/runs?viewStateShareKey={VIEW}"
+            self._reply(
+                experiment=self._parent.experiment, page=page, n_new=len(store.new_trials), no_model=self._no_model
+            )
             store.new_trials.clear()
 
     def _give_up_on_silence(self) -> None:

@@ -36,6 +36,16 @@ class Destination:
         _require_usable(uri, "tracking.uri" if tracking.uri else "MLFLOW_TRACKING_URI")
         return cls(uri, tracking.experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME"), tracking.timeout)
 
+    @classmethod
+    def named(cls, tracking: object) -> "Destination | None":
+        """From the argument of `compare`."""
+        if tracking is None or tracking is False or tracking == "none":
+            return None
+        if tracking is True or tracking == "mlflow":
+            return cls.of(TrackingOptions())
+        _require_usable(str(tracking), "tracking, unless it is 'mlflow',")
+        return cls.of(TrackingOptions(uri=str(tracking)))
+
     @property
     def public_uri(self) -> str:
         return public(self.uri)
@@ -61,6 +71,7 @@ def mlflow_environment() -> dict[str, str]:
         "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # Repeating a request whose reply was lost duplicates a run.
         "MLFLOW_ENABLE_ASYNC_LOGGING": "false",
         "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",  # It costs a request a run.
+        "MLFLOW_UV_AUTO_DETECT": "false",  # It would upload the project files of the working directory.
         "OPENBLAS_NUM_THREADS": "1",
     }
 

@@ -7,14 +7,19 @@ can be abandoned. Whatever it prints is dropped, since its messages quote the UR
 import json
 import subprocess
 import sys
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Self
 
 from evalclust._tracking.credentials import without_secrets_of
 from evalclust._tracking.destination import Destination, mlflow_environment
-from evalclust.errors import EvalclustError
+from evalclust.errors import EvalclustError, EvalclustWarning
+
+if TYPE_CHECKING:
+    from evalclust._results import Comparison
 
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from evalclust._tracking.client import main; main()"
 _LONGEST_REASON = 200
@@ -38,12 +43,15 @@ class MirrorProcess:
 
     def __init__(self, *, start_now: bool) -> None:
         self._process: subprocess.Popen[bytes] | None = _start() if start_now else None
+        self._scratch: TemporaryDirectory[str] | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop()
+        if self._scratch is not None:
+            self._scratch.cleanup()
 
     def prepare(self, destination: Destination) -> None:
         """Open a local database, or create it."""
@@ -53,6 +61,14 @@ class MirrorProcess:
         """Bring the runs in line with a record from `describe_sweep`."""
         self._send("log_runs", destination, sweep=sweep)
 
+    def log_model(self, destination: Destination, comparison: "Comparison") -> None:
+        """Add the recommended model to the parent run of the last `log_runs`, unless it is there."""
+        from evalclust._tracking.model_record import describe_model  # The process starts before all that loads.
+
+        self._scratch = self._scratch or TemporaryDirectory()
+        if record := describe_model(comparison, Path(self._scratch.name, "model.npz")):
+            self._send("log_model", destination, model=record)
+
     def finish(self, destination: Destination, folder: Path, files: list[str]) -> Mirrored:
         """Attach the files of `folder` to the parent run, and close it."""
         process = self._send("finish", destination, folder=str(folder), files=files)
@@ -60,10 +76,13 @@ class MirrorProcess:
         line = process.stdout.readline()
         reply = json.loads(line) if line else {"error": "the process that runs MLflow ended unexpectedly"}
         if "error" not in reply:
+            if reason := reply.pop("no_model"):
+                warnings.warn(
+                    f"MLflow has the runs, but no model: {_told(destination, reason)}.", EvalclustWarning, stacklevel=2
+                )
             return Mirrored(**reply)
         self._stop()
-        reason = " ".join(without_secrets_of(destination.uri, reply["error"]).split())[:_LONGEST_REASON]
-        raise MirrorError(f"Could not log to MLflow at {destination.public_uri}: {reason.rstrip('.')}.")
+        raise MirrorError(f"Could not log to MLflow at {destination.public_uri}: {_told(destination, reply['error'])}.")
 
     def _send(self, action: str, destination: Destination, **details: Any) -> subprocess.Popen[bytes]:
         self._process = self._process or _start()
@@ -79,6 +98,10 @@ class MirrorProcess:
             with suppress(OSError), self._process:
                 self._process.terminate()
             self._process = None
+
+
+def _told(destination: Destination, reason: str) -> str:
+    return " ".join(without_secrets_of(destination.uri, reason).split())[:_LONGEST_REASON].rstrip(".")
 
 
 def _start() -> subprocess.Popen[bytes]:

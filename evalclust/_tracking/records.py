@@ -13,7 +13,15 @@ from evalclust._tracking.curves import HEADLINE_SCORES, sweep_curves
 from evalclust._version import __version__
 from evalclust.datasets import PREPARED
 
-_FILES = ("trials.csv", "assignments.csv", "config.yaml", "manifest.json", "report.html", "figures/*.png")
+_FILES = (
+    "trials.csv",
+    "assignments.csv",
+    "clusters.csv",
+    "config.yaml",
+    "manifest.json",
+    "report.html",
+    "figures/*.png",
+)
 _TABLES = ("tables/*.csv", "tables/*.md", "tables/*.tex")
 _LONGEST_KEY, _LONGEST_NAME, _LONGEST_VALUE, _LONGEST_EXPERIMENT = 250, 250, 5000, 240
 _STATUS = {"ok": "FINISHED", "failed": "FAILED", "timeout": "KILLED", "skipped": "FINISHED"}
@@ -30,6 +38,7 @@ def describe_sweep(comparison: Comparison, config: Mapping[str, Any], experiment
         "best_by_choice": set(comparison.best("choice")["trial"]),
         "best_in_hindsight": set(comparison.best("hindsight")["trial"]),
     }
+    answers = _answers(comparison)
     subject = _subject(comparison, config)
     curves = sweep_curves(comparison)
     return {
@@ -37,7 +46,7 @@ def describe_sweep(comparison: Comparison, config: Mapping[str, Any], experiment
         "folder_id": comparison.run_id,
         "parent": _parent(comparison, config, subject),
         "curves": {_key(name): points for name, points in curves.items()},
-        "children": {row["trial"]: _child(comparison, row, marks) for row in rows},
+        "children": {row["trial"]: _child(comparison, row, marks, answers.get(row["trial"], {})) for row in rows},
     }
 
 
@@ -45,6 +54,13 @@ def files_to_mirror(folder: Path) -> list[str]:
     """The tables, the report and its figures, relative to `folder`. A link might lead anywhere."""
     found = (file for pattern in _FILES + _TABLES for file in sorted(folder.glob(pattern)))
     return [file.relative_to(folder).as_posix() for file in found if file.resolve().is_relative_to(folder)]
+
+
+def _answers(comparison: Comparison) -> dict[str, dict[str, float]]:
+    """The place, from 1, and the trust of each trial that is offered."""
+    if len(comparison.datasets) > 1 or not comparison.recommendations:
+        return {each.trial: {"answer": 1, "trust": each.trust} for each in comparison.recommendations.values()}
+    return {each.trial: {"answer": at, "trust": each.trust} for at, each in enumerate(comparison.answers, start=1)}
 
 
 def _subject(comparison: Comparison, config: Mapping[str, Any]) -> str:
@@ -72,12 +88,15 @@ def _parent(comparison: Comparison, config: Mapping[str, Any], subject: str) -> 
         tags["view"] = f"{best.view}: {comparison._view(best.trial).description}"
         scores = {"n_clusters": result.n_clusters, "coverage": result.coverage, **result.scores}
         metrics = {f"recommended/{name}": scores[name] for name in HEADLINE_SCORES if name in scores}
+        metrics["recommended/trust"] = best.trust
     params = {"seed": settings.seed, "noise": settings.noise, "truth_noise": settings.truth_noise}
     folder = comparison.folder.name if comparison.folder else ""
     return _run(folder if subject in folder else f"{subject} {folder}", "FINISHED", params, metrics, tags)
 
 
-def _child(comparison: Comparison, row: dict[str, Any], marks: dict[str, set[str]]) -> dict[str, Any]:
+def _child(
+    comparison: Comparison, row: dict[str, Any], marks: dict[str, set[str]], as_answer: dict[str, float]
+) -> dict[str, Any]:
     result, params = comparison.result(row["trial"]), json.loads(row["params"])
     name = _title(row["algorithm"], params, row["view"])
     if comparison.settings.repeats > 1:
@@ -87,12 +106,13 @@ def _child(comparison: Comparison, row: dict[str, Any], marks: dict[str, set[str
     metrics = {}
     if result.status == "ok":
         sizes = {"n_clusters": result.n_clusters, "coverage": result.coverage}
-        metrics = {**result.diagnostics, **result.scores, **sizes, "fit_seconds": result.fit_seconds}
+        metrics = {**result.diagnostics, **result.scores, **sizes, "fit_seconds": result.fit_seconds, **as_answer}
     tags = {
         key: row[key]
         for key in ("algorithm", "kind", "dataset", "view", "n_rows", "status", "reason", "warnings", "notes")
     }
     tags |= {mark: str(row["trial"] in trials).lower() for mark, trials in marks.items()}
+    tags["answer"] = as_answer.get("answer", "")
     params = {"algorithm": row["algorithm"], "seed": row["seed"]} | params
     return _run(name, _STATUS[result.status], params, metrics, tags)
 

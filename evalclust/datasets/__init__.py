@@ -15,7 +15,7 @@ from evalclust.datasets._inputs import (
     recipe_of,
 )
 from evalclust.datasets._prepare.convert import as_dataset
-from evalclust.datasets._read.files import existing_file, naming
+from evalclust.datasets._read.files import existing_file, name_of, naming
 from evalclust.datasets._read.numbers import read_numbers
 from evalclust.datasets._read.pieces import read_pieces
 from evalclust.datasets._read.table import Table, as_column

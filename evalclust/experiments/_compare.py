@@ -5,17 +5,18 @@ from os import PathLike
 from typing import Any
 
 from evalclust import report
-from evalclust._options import OutputOptions, SweepSettings, option_names, takes_options
+from evalclust._options import LoggingOptions, OutputOptions, SweepSettings, option_names, takes_options
 from evalclust._results import Comparison
 from evalclust._sweep import fields_of, grids_by_name, plain, views_for
-from evalclust._tracking import public
+from evalclust._tracking import Destination, MirrorProcess, public
 from evalclust.datasets import Dataset, dataset_to_sweep
 from evalclust.errors import InputError
 from evalclust.experiments._conductor import run_sweep
 from evalclust.experiments._progress import progress_bar
+from evalclust.experiments._tracked import log_sweep
 
 
-@takes_options(SweepSettings, OutputOptions)
+@takes_options(SweepSettings, OutputOptions, LoggingOptions)
 def compare(X: Any, truth: Any = None, *, metric: Any = None, **options: Any) -> Comparison:
     """Sweep clustering algorithms over their parameters, score every trial, and recommend one.
 
@@ -45,13 +46,21 @@ def compare(X: Any, truth: Any = None, *, metric: Any = None, **options: Any) ->
     3
     """
     settings, output = _taken(SweepSettings, options), _taken(OutputOptions, options)
+    destination = Destination.named(_taken(LoggingOptions, options).tracking)
     preparation = options if metric is None else options | {"metric": metric}
     datasets = _datasets(X, truth, preparation, views_for(settings, preparation))
     config = _config(settings, {"path": str(X), **preparation} if isinstance(X, str | PathLike) else preparation)
-    with progress_bar(output.progress) as on_progress:
-        comparison = run_sweep(datasets, settings, output_dir=output.output_dir, config=config, on_progress=on_progress)
-    if output.report and comparison.folder is not None:
-        report.report_after_sweep(comparison)
+    with MirrorProcess(start_now=False) as mirror:
+        if destination:
+            mirror.prepare(destination)
+        with progress_bar(output.progress) as on_progress:
+            comparison = run_sweep(
+                datasets, settings, output_dir=output.output_dir, config=config, on_progress=on_progress
+            )
+        if output.report and comparison.folder is not None:
+            report.report_after_sweep(comparison)
+        if destination:
+            log_sweep(mirror, destination, comparison, config)
     return comparison
 
 

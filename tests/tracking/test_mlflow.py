@@ -6,6 +6,9 @@ import shutil
 from math import isnan
 from pathlib import Path
 
+import mlflow
+import numpy as np
+import pandas as pd
 import pytest
 from mlflow import MlflowClient
 from mlflow.entities import ViewType
@@ -17,6 +20,8 @@ from evalclust._tracking.curves import sweep_curves
 from evalclust._tracking.destination import Destination, mlflow_environment
 from evalclust._tracking.mirror import MirrorProcess
 from evalclust._tracking.records import describe_sweep, files_to_mirror
+from evalclust.errors import EvalclustWarning
+from tests.answers.test_model import GAPPY, customers
 from tests.cli.commands import TINY, finish, start
 
 X, TRUTH = make_blobs(60, centers=3, random_state=0)
@@ -61,10 +66,12 @@ def process():
 def upload(process, uri, request):
     """Mirrors a comparison to an experiment named after the test."""
 
-    def mirror(comparison, experiment=request.node.name, cut_short=lambda sweep: None):
+    def mirror(comparison, experiment=request.node.name, cut_short=lambda sweep: None, with_model=False):
         destination, sweep = Destination(uri, None, 10), describe_sweep(comparison, {}, experiment)
         cut_short(sweep)
         process.log_runs(destination, sweep)
+        if with_model:
+            process.log_model(destination, comparison)
         return process.finish(destination, comparison.folder, files_to_mirror(comparison.folder))
 
     return mirror
@@ -93,7 +100,9 @@ def test_two_commands_at_once_both_log_all_their_runs(home, client):
     )
     assert len(parents) == 2
     files = {file.path for file in client.list_artifacts(parents[0].info.run_id)}
-    assert files >= {"trials.csv", "assignments.csv", "config.yaml", "manifest.json"}
+    assert files >= {"trials.csv", "assignments.csv", "clusters.csv", "config.yaml", "manifest.json"}
+    assert "labelled.csv" not in files
+    assert all(run.data.tags["model_uri"].startswith("models:/") for run in parents)
     assert {path.name for path in home.iterdir()} == {"mlartifacts", "mlflow.db", "output.txt", "outputs"}
 
 
@@ -214,3 +223,57 @@ def test_the_report_is_mirrored_and_links_are_not_followed(tmp_path, upload, cli
     assert "report.html" in {file.path for file in client.list_artifacts(parent.info.run_id)}
     assert "figures/extra.png" in figures
     assert "figures/link.png" not in figures
+
+
+QUICK = {"algorithms": {"kmeans": {"n_clusters": [3]}}, "metrics": [], "resamples": 0, "n_jobs": 1, "report": False}
+
+
+@pytest.fixture
+def load(uri, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
+    return lambda parent: mlflow.pyfunc.load_model(f"runs:/{parent.info.run_id}/model")
+
+
+def test_the_model_is_logged_once_and_predicts_from_raw_rows(tmp_path, upload, client, load):
+    comparison = compare(GAPPY, views="auto", output_dir=tmp_path, **QUICK)
+    upload(comparison, with_model=True)
+    (parent,), _ = families(client, upload(comparison, with_model=True).experiment)
+    assert len(client.search_logged_models([parent.info.experiment_id])) == 1
+    assert parent.data.metrics["recommended/trust"] == comparison.recommended.trust
+    model, new = load(parent), customers(9, seed=1).assign(cluster="mine").iloc[:, ::-1]
+    assert list(model.predict(model.input_example)) == ["cluster", "confidence"]
+    for rows in (new, new.assign(age=new["age"].astype("Int64").mask(new.index == 2), plan=np.nan)):
+        expected = comparison.recommended.assign(rows).iloc[:, -2:].set_axis(["cluster", "confidence"], axis=1)
+        pd.testing.assert_frame_equal(model.predict(rows), expected)
+
+
+@pytest.mark.parametrize("metric", [None, "precomputed"])
+def test_a_model_of_an_array_takes_arrays(tmp_path, upload, client, load, metric):
+    rows = np.abs(X[:, :1] - X[:, 0]) if metric else X
+    comparison = compare(
+        rows, metric=metric, output_dir=tmp_path, **QUICK | {"algorithms": {"kmedoids": {"n_clusters": 3}}}
+    )
+    (parent,), _ = families(client, upload(comparison, with_model=True).experiment)
+    assert load(parent).predict(rows)["cluster"].tolist() == comparison.recommended.labels.tolist()
+
+
+def test_a_model_that_cannot_be_saved_is_a_warning(tmp_path, upload):
+    options = QUICK | {"algorithms": {"kmedoids": {"n_clusters": 3}}}
+    comparison = compare(X[:20], metric=lambda a, b: abs(a - b).sum(), output_dir=tmp_path, **options)
+    with pytest.warns(EvalclustWarning, match="no model.*Python function"):
+        assert upload(comparison, with_model=True).n_new == 1
+
+
+def test_compare_logs_without_a_folder_and_renews_the_view_of_an_old_experiment(uri, client, tmp_path, monkeypatch):
+    key, state = "mlflow.sharedViewState.scores", json.dumps({"orderByKey": "metrics.`silhouette`"})
+    client.create_experiment(
+        "old", (tmp_path / "files").as_uri(), {key: json.dumps({"name": "Scores", "state": state})}
+    )
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "old")
+    comparison = compare(X, tracking=uri, **QUICK)
+    (parent,), (child,) = families(client, "old")
+    assert (parent.info.status, comparison.folder) == ("FINISHED", None)
+    assert "model_uri" in parent.data.tags
+    assert {file.path for file in client.list_artifacts(parent.info.run_id)} >= {"trials.csv", "clusters.csv"}
+    assert child.data.metrics.items() >= {"answer": 1, "trust": comparison.recommended.trust}.items()
+    assert "`answer`" in client.get_experiment_by_name("old").tags[key]

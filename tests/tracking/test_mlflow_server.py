@@ -1,5 +1,6 @@
 """The mirror against a real `mlflow ui` on loopback: its failures, its credentials, and its pages."""
 
+import json
 import os
 import re
 import shlex
@@ -19,8 +20,10 @@ import pytest
 import requests
 from mlflow import MlflowClient
 
-from evalclust import load_run
-from tests.cli.commands import TINY, run
+from evalclust import compare, load_run
+from evalclust.errors import EvalclustWarning
+from tests.answers.test_model import GAPPY, customers
+from tests.cli.commands import CHECKOUT, TINY, run
 
 SECRET = "s3cret"
 
@@ -33,12 +36,24 @@ def empty_directory(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("server"), "ui", "--backend-store-uri=sqlite:///m.db") as address:
+        yield address
+
+
+@contextmanager
+def serving(folder, *words):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     process = subprocess.Popen(
-        [sys.executable, "-m", "mlflow", "ui", "--backend-store-uri=sqlite:///m.db", f"--port={port}", "--workers=1"],
-        cwd=tmp_path_factory.mktemp("server"),
-        env=os.environ | {"DO_NOT_TRACK": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"},
+        [sys.executable, "-m", "mlflow", *words, "--host=127.0.0.1", f"--port={port}", "--workers=1"],
+        cwd=folder,
+        env=os.environ
+        | {
+            "DO_NOT_TRACK": "true",
+            "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+            "PYTHONPATH": str(CHECKOUT),
+            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        },
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
@@ -148,11 +163,13 @@ def test_the_printed_link_shows_runs_that_sort_and_compare_and_curves_that_draw(
     page.goto(run(*TINY, *words).out.split()[-1])
     trials = load_run("run").trials.set_index("n_clusters")
 
-    for score in ("silhouette", "adjusted_rand"):
-        if score != "silhouette":
-            page.get_by_test_id(f"sort-header-{score}").click()
-        for place, k in enumerate(trials[score].sort_values(ascending=False).index):
-            page.locator(f"[row-index='{place}']").get_by_text(f"kmeans n_clusters={k}").wait_for()
+    for place, answer in enumerate(load_run("run").answers):
+        page.locator(f"[row-index='{place}']").get_by_text(
+            f"kmeans n_clusters={answer.params['n_clusters']}"
+        ).wait_for()
+    page.get_by_test_id("sort-header-adjusted_rand").click()
+    for place, k in enumerate(trials["adjusted_rand"].sort_values(ascending=False).index):
+        page.locator(f"[row-index='{place}']").get_by_text(f"kmeans n_clusters={k}").wait_for()
 
     for place in (0, 1):
         page.locator(f"[row-index='{place}'] input[type=checkbox]").first.check()
@@ -167,3 +184,30 @@ def test_the_printed_link_shows_runs_that_sort_and_compare_and_curves_that_draw(
     chart.locator(".scatterlayer .point").nth(3).wait_for()
     drawn = chart.evaluate("plot => [plot.data[0].x, plot.data[0].y]")
     assert drawn == [[2, 3, 4, 5], pytest.approx(trials["adjusted_rand"].tolist())]
+
+
+QUICK = {"algorithms": {"kmeans": {"n_clusters": [3]}}, "metrics": [], "resamples": 0, "n_jobs": 1, "report": False}
+
+
+def test_a_served_model_predicts_from_raw_rows(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", server)
+    best = compare(GAPPY, views="auto", tracking="mlflow", **QUICK).recommended
+    client = MlflowClient(server)
+    (model,) = client.search_logged_models([client.get_experiment_by_name("data").experiment_id])
+    records = customers(6, seed=1).iloc[:, ::-1].to_dict("records")
+    records[0] |= {"age": None, "plan": "new"}
+    with serving(tmp_path, "models", "serve", "-m", model.model_uri, "--env-manager=local") as address:
+        reply = requests.post(f"{address}/invocations", json={"dataframe_records": records}, timeout=60)
+    expected = best.assign(records)[["cluster", "confidence"]].to_dict("records")
+    assert json.loads(reply.text) == {"predictions": [pytest.approx(row) for row in expected]}
+
+
+def test_compare_outlives_a_server_that_is_down_and_keeps_the_secret():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.warns(EvalclustWarning, match="Could not log") as caught:
+            compare(
+                GAPPY, tracking=f"http://ann:{SECRET}@127.0.0.1:{closed.getsockname()[1]}", output_dir="run", **QUICK
+            )
+    assert SECRET not in str([str(each.message) for each in caught])
+    assert not [file for file in Path().rglob("*") if file.is_file() and SECRET.encode() in file.read_bytes()]

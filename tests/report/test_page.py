@@ -13,10 +13,8 @@ from PIL import Image
 from scipy.spatial.distance import pdist, squareform
 
 from evalclust import compare, evaluate, load_run
-from evalclust._options.sweep import SweepSettings
 from evalclust._results.recommendation import RunnerUp
 from evalclust.errors import EvalclustWarning, InputError
-from evalclust.experiments._conductor import run_sweep
 from evalclust.report import write_report
 from evalclust.report._page import boards
 from evalclust.report._page.answer import hard_against_soft, verdict
@@ -160,8 +158,8 @@ def test_what_does_not_apply_is_left_out(data, options, figures, words, tmp_path
 
 
 def test_a_run_is_reported_without_its_plugins_and_imports_none(tmp_path):
-    settings = SweepSettings(algorithms={"dbscan": {"eps": 1.0}}, metrics=["silhouette"], n_jobs=1)
-    run_sweep([replace(HOSTILE, truth=None)], settings, output_dir=tmp_path)
+    options = {"algorithms": {"dbscan": {"eps": 1.0}}, "report": False}
+    compare(replace(HOSTILE, truth=None), output_dir=tmp_path, **SMALLEST | options)
     manifest, results = tmp_path / "manifest.json", tmp_path / "results.jsonl"
     manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"algorithms": {"dbscan": "this.s"}}))
     results.write_text(results.read_text().replace('"silhouette"', '"<b>mine"'))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from evalclust._answers.model.familiar import Extent, as_columns, column_extent, completeness, residual_extent, through
-from evalclust._answers.model.placing import MOST_VOTERS, Placed, Placer, fit_placer
+from evalclust._answers.model.placing import MOST_VOTERS, Placed, RowPlacer, fit_placer
 from evalclust._answers.model.rules import CentreRule
 from evalclust._store import STEP_RECORDS, describe_metric, from_npz, metric_from, npz_bytes, to_arrays
 from evalclust.datasets import (
@@ -45,7 +45,7 @@ class ModelParts:
     recipe: Recipe | None
     width: int
     view: View
-    placer: Placer
+    placer: RowPlacer
     columns: Extent | None
     residuals: Extent
 
@@ -142,7 +142,7 @@ def read_parts(file: Path) -> ModelParts:
         with np.load(BytesIO(content), allow_pickle=False) as arrays:
             version = int(arrays[_VERSION])
         if version <= FORMAT_VERSION:
-            return _tried(from_npz(content, (*STEP_RECORDS, ModelParts, Placer, CentreRule, Extent)))
+            return _tried(from_npz(content, (*STEP_RECORDS, ModelParts, RowPlacer, CentreRule, Extent)))
     except Exception as error:  # Any part of a damaged file can be of any type and shape.
         raise InputError(f"{file} is no model that evalclust saved, or it is damaged.") from error
     raise InputError(

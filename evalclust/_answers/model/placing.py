@@ -28,7 +28,7 @@ class Placed(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Placer:
+class RowPlacer:
     """A row that equals a reference row takes its label. Any other follows the `rule`, or else its neighbours' vote.
 
     Attributes
@@ -81,7 +81,8 @@ class Placer:
 
         gap, twin = distances[:, 0], voters[:, 0]
         if len(self.points) > self.n_voters:
-            gap, twin = (found[:, 0] for found in self._all.nearest(queries, 1))
+            gaps, twins = self._all.nearest(queries, 1)
+            gap, twin = gaps[:, 0], twins[:, 0]
         is_known = gap <= _SAME_ROW * self.usual.min()
         labels[is_known], confidence[is_known] = self.labels[twin[is_known]], self.confidence[twin[is_known]]
         return Placed(labels, np.where(labels < 0, 0, confidence), _led_by(labels, shares[:, : self.n_clusters]))
@@ -93,7 +94,8 @@ class Placer:
         """The last column is the noise's."""
         width = self.n_clusters + 1
         cells = np.arange(len(voters))[:, None] * width + self.labels[voters] % width
-        return np.bincount(cells.ravel(), weights.ravel(), len(voters) * width).reshape(-1, width)
+        sums = np.bincount(cells.ravel(), weights.ravel(), len(voters) * width)
+        return np.asarray(sums, np.float64).reshape(-1, width)
 
     def _nearness(self, distances: Floats, voters: Ints) -> Floats:
         """1 for a row that is no further from a cluster than its members are from each other."""
@@ -113,7 +115,7 @@ class Placer:
         return ReferenceSearch(self.points, self.metric)
 
 
-def fit_placer(points: Floats, labels: Ints, confidence: Floats, metric: Any, *, prefer_gaussians: bool) -> Placer:
+def fit_placer(points: Floats, labels: Ints, confidence: Floats, metric: Any, *, prefer_gaussians: bool) -> RowPlacer:
     random, is_matrix = np.random.default_rng(0), metric == "precomputed"
     distinct = random.permutation(len(points) if is_matrix else _first_copies(points))
     is_voter = np.ones(len(distinct), bool) if is_matrix else _are_voters(points, labels, distinct)
@@ -125,7 +127,7 @@ def fit_placer(points: Floats, labels: Ints, confidence: Floats, metric: Any, *,
     if metric in ("euclidean", "l2", "minkowski", "sqeuclidean"):
         checked = random.permutation(len(points))[: MOST_VOTERS // 2]
         rule = fitting_rule(points, labels, checked, prefer_gaussians=prefer_gaussians)
-    placer = Placer(metric, references, labels[voters], confidence[voters], len(voters), usual, reach, rule)
+    placer = RowPlacer(metric, references, labels[voters], confidence[voters], len(voters), usual, reach, rule)
     if not len(others):
         return placer
     parts = (others[rows] for rows in blocks(len(others), max(placer.n_clusters, points.shape[1], 4 * _VOTES)))

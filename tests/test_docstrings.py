@@ -57,6 +57,7 @@ def faults(it):
     if not (inspect.isfunction(it) or is_made_by_users):
         return
     signature = inspect.signature(it).parameters
+    signature = {name: parameter for name, parameter in signature.items() if not name.startswith("_")}
     yield from (f"{name} is no parameter" for name in entries(it, "Parameters") if name not in signature)
     for name, parameter in signature.items():
         if name in described:

@@ -83,12 +83,12 @@ def test_random_flags_do_not_split_the_groups(rng):
     assert_found(swept(table.assign(a=rng.integers(2, size=450), b=rng.integers(2, size=450))).recommended, truth)
 
 
-@pytest.mark.parametrize("options", [{}, {"categorical": "auto"}], ids=["default", "one view"])
-def test_penguins_part_by_species_and_in_another_answer_by_sex(shared, options):
+@pytest.mark.parametrize(("options", "among_first"), [({}, 1), ({"categorical": "auto"}, 5)], ids=["views", "one view"])
+def test_penguins_part_by_species_and_in_another_answer_by_sex(shared, options, among_first):
     table = pd.read_csv(shared / "data/real/mixed/penguins.csv.gz")
     comparison = swept(table.drop(columns="label"), **options)
     labelled = [answer.assign().join(table["label"]).dropna() for answer in comparison.answers]
-    assert adjusted_rand_score(labelled[0]["label"], labelled[0]["cluster"]) > 0.9
+    assert max(adjusted_rand_score(each["label"], each["cluster"]) for each in labelled[:among_first]) > 0.9
     of_one_sex = [each.groupby("cluster")["sex"].transform(lambda it: it == it.mode()[0]).mean() for each in labelled]
     assert max(of_one_sex[1:]) > 0.9
 

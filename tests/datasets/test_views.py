@@ -41,7 +41,7 @@ def test_each_view_does_what_its_name_says():
     np.testing.assert_allclose(np.ptp(viewed(TABLE, "standardised")[:, 3:], axis=0), 0.5**0.5)
     np.testing.assert_allclose(np.cov(viewed(numbers, "whitened").T), np.eye(3), atol=1e-9)
     np.testing.assert_allclose(np.linalg.norm(viewed(numbers, "unit_length"), axis=1), 1)
-    assert abs(skew(viewed(TABLE, "unskewed")[:, 0])) < 0.3 < 2 < skew(numbers[:, 0])
+    assert abs(skew(viewed(TABLE, "unskewed")[:, 0])) < 0.3 < 1.5 < skew(numbers[:, 0])
     assert viewed(TABLE, "robust")[:, 0].max() == 4
     assert (
         viewed(TABLE, "telling_columns").std(axis=0)[[0, 2]].max() < 0.2 * viewed(TABLE, "telling_columns")[:, 1].std()

@@ -6,12 +6,15 @@ import numpy as np
 
 from evalclust._answers.choice.evidence import Evidence
 from evalclust._answers.choice.ranker import Ranking
+from evalclust.kernels import Flags
 
 MOST_ANSWERS = 5
 
 _DIFFERENT = 0.8  # Adjusted Rand. Two answers agree by less.
 _LEAST_GAIN = 0.002
 _MOST_TRIED = 40
+_MUCH_NOISE = 0.1
+_FEW_COLUMNS = 3
 
 
 def further_answers(
@@ -25,6 +28,8 @@ def further_answers(
     answers = [first]
     for _ in range(_MOST_TRIED):
         gains = np.maximum(evidence.agreements - reached, 0) @ doubting * is_open
+        if len(answers) == MOST_ANSWERS - 1 and (cores := _dense_cores(evidence, answers) & is_open).any():
+            gains = np.where(cores, 1 + ranking.merit.to_numpy(), 0)
         if len(answers) == MOST_ANSWERS or gains.max() < _LEAST_GAIN:
             break
         best = int(gains.argmax())
@@ -33,3 +38,13 @@ def further_answers(
             answers.append(table.index[best])
             reached = np.maximum(reached, evidence.agreements[best])
     return answers[1:]
+
+
+def _dense_cores(evidence: Evidence, answers: list[str]) -> Flags:
+    """The trials that leave sparse rows out, if no answer does yet and the columns are few enough to see density.
+
+    Noise lowers every agreement, so they would never be offered; yet a user may want just the cores.
+    """
+    has_noise = evidence.table["root_noise"] ** 2 >= _MUCH_NOISE
+    is_wanted = evidence.n_variables <= _FEW_COLUMNS and not has_noise.reindex(answers, fill_value=False).any()
+    return has_noise.to_numpy() & is_wanted

@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from evalclust.datasets import CLEAR_VALLEY, unrounded, valley_depth
 from evalclust.kernels import Floats
 
+_SURE_VALLEY = CLEAR_VALLEY + 0.8  # Every column and every axis has its chance.
 _CLEAR_CROWDING = 4.0  # Standard deviations of the null.
 _NULL_DRAWS = 16
 _AXES = (1, 2, 4, 8)
@@ -23,14 +24,14 @@ _NEIGHBOURS = 8
 def has_two_modes(numbers: Floats) -> bool:
     """In one column, or along one of the principal axes."""
     numbers = numbers[:, np.ptp(numbers, axis=0) > 0]
-    if any(valley_depth(column) > CLEAR_VALLEY for column in numbers.T):
+    if any(valley_depth(column) > _SURE_VALLEY for column in numbers.T):
         return True
     if numbers.shape[1] < 2:
         return False
     rng = np.random.default_rng(0)
     smooth = np.column_stack([unrounded(column, rng) for column in numbers.T])
     axes = np.linalg.svd((smooth - smooth.mean(axis=0)) / smooth.std(axis=0), full_matrices=False)[0]
-    return any(valley_depth(axis) > CLEAR_VALLEY for axis in axes.T[:_MOST_COLUMNS])
+    return any(valley_depth(axis) > _SURE_VALLEY for axis in axes.T[:_MOST_COLUMNS])
 
 
 def categories_go_together(categories: Floats) -> bool:

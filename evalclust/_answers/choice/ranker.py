@@ -35,7 +35,8 @@ def rank(evidence: Evidence) -> Ranking:
     credence = softmax(log_odds[evidence.voters] - log_repeats(evidence))
     # Agreement is measured on a sample, on which two trials may look the same. Rounding keeps equals equal.
     merit = evidence.agreements @ credence - _TIE_BREAK * (1 - np.exp((log_odds - log_odds.max()) / 5))
-    doubting = softmax(log_odds[evidence.voters] / _DOUBT - log_repeats(evidence))
+    # Further answers are for other scales than the one at which the density shows best.
+    doubting = softmax((log_odds - pull_of_shapes(evidence))[evidence.voters] / _DOUBT - log_repeats(evidence))
     return Ranking(pd.Series(merit.round(6), evidence.table.index), credence, doubting)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from evalclust.kernels import Floats
 
-CLEAR_VALLEY = 4.0  # Standard errors. Many windows are tried, in many columns.
+CLEAR_VALLEY = 5.0  # Standard errors. So many windows are tried that a uniform column reaches about 4.
 
 _BIN_COUNTS = (6, 12, 24, 48, 96)
 

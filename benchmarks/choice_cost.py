@@ -8,8 +8,8 @@ from unittest.mock import patch
 
 from benchmarks.harness import best_of_several, blobs, machine, print_header, print_row
 from evalclust import Dataset, compare
+from evalclust._answers import Judge
 from evalclust.datasets import load_datasets
-from evalclust.experiments import _conductor
 from evalclust.experiments._fits import Fits
 
 
@@ -27,7 +27,7 @@ def share_of_choosing(dataset: Dataset) -> float:
         return timed
 
     with (
-        patch.object(_conductor, "choose", timing(_conductor.choose)),
+        patch.multiple(Judge, leads=timing(Judge.leads), choices=timing(Judge.choices)),
         patch.object(Fits, "with_stability", timing(Fits.with_stability)),
     ):
         start = perf_counter()

@@ -16,6 +16,7 @@ from evalclust._answers.choice import belief, ranker
 from evalclust._answers.choice.weights import Weights, shipped_weights
 
 _PENALTY = 0.01
+_REGRET = 0.7
 _SHARPNESS = 25  # Of the soft choice, per unit of merit.
 _ROWS_OF_A_SET = 200
 _CALIBRATION = 6
@@ -50,7 +51,7 @@ def using(weights: Mapping[str, Weights]) -> Iterator[None]:
         yield
 
 
-def fit_credence(examples: Sequence[Example], start: Weights | None = None, regret: float = 0.7) -> dict[str, float]:
+def fit_credence(examples: Sequence[Example]) -> dict[str, float]:
     """Make each trial's merit follow its true adjusted Rand, and the trials of the highest merit lose little.
 
     The correlation learns from every trial, and so is steady. The loss of a soft choice minds the top alone.
@@ -63,25 +64,24 @@ def fit_credence(examples: Sequence[Example], start: Weights | None = None, regr
         total, slope = 0.0, np.zeros(len(weights))
         for signs, (_, handicaps, agreements, rand) in zip(matrices, examples, strict=True):
             credence = softmax(signs @ weights - handicaps)
-            value, by_merit = _loss_of(agreements @ credence.astype(np.float32), rand, regret)
+            value, by_merit = _loss_of(agreements @ credence.astype(np.float32), rand)
             by_credence = by_merit.astype(np.float32) @ agreements
             total, slope = total + value, slope + (credence * (by_credence - credence @ by_credence)) @ signs
         return total / len(examples) + _PENALTY * weights @ weights, slope / len(examples) + 2 * _PENALTY * weights
 
-    first = np.array([(start or {}).get(name, 0) for name in names]) * spread
-    found = minimize(loss, first, jac=True, method="L-BFGS-B", options={"ftol": 1e-5}).x
+    found = minimize(loss, np.zeros(len(names)), jac=True, method="L-BFGS-B", options={"ftol": 1e-5}).x
     return dict(zip(names, (found / spread).round(3).tolist(), strict=True))
 
 
-def _loss_of(merit: np.ndarray, rand: np.ndarray, regret: float) -> tuple[float, np.ndarray]:
+def _loss_of(merit: np.ndarray, rand: np.ndarray) -> tuple[float, np.ndarray]:
     """With its slope by each merit."""
     offsets, wanted = merit - merit.mean(dtype=float), rand - rand.mean()
     length, wanted = np.linalg.norm(offsets), wanted / np.linalg.norm(wanted)
     correlation, chosen = offsets @ wanted / length, softmax(_SHARPNESS * offsets)
-    slope = -3 * (wanted - correlation * offsets / length) / length - regret * _SHARPNESS * chosen * (
+    slope = -3 * (wanted - correlation * offsets / length) / length - _REGRET * _SHARPNESS * chosen * (
         rand - chosen @ rand
     )
-    return 3 * (1 - correlation) + regret * (rand.max() - chosen @ rand), slope
+    return 3 * (1 - correlation) + _REGRET * (rand.max() - chosen @ rand), slope
 
 
 def rightly_placed(labels: np.ndarray, classes: np.ndarray) -> np.ndarray:
@@ -130,12 +130,10 @@ def _fit_confidence(by_row: Sequence[pd.DataFrame], are_right: Sequence[np.ndarr
     return dict(zip(["constant", *by_row[0]], found.round(3).tolist(), strict=True))
 
 
-def fit_all(
-    sweeps: Sequence[Judged], examples: Mapping[str, Example], start: Weights | None = None
-) -> dict[str, Weights]:
+def fit_all(sweeps: Sequence[Judged]) -> dict[str, Weights]:
     """Generated sets teach what counts among few columns. Among many, real tables are the better guide."""
     wanted = (it for it in sweeps if it.battery in (*_REAL, "misleading") or it.evidence.n_variables <= 3)
-    credence = {"credence": fit_credence([examples[it.name] for it in wanted if it.rand.max() > _FINDABLE], start)}
+    credence = {"credence": fit_credence([Example.of(it) for it in wanted if it.rand.max() > _FINDABLE])}
     with using(credence):
         return credence | fit_belief(sweeps)
 

@@ -22,7 +22,7 @@ RESULTS = {"Comparison", "CondensedTree", "Model", "Recommendation", "Scores", "
 
 def parameters(function):
     """A line's words: the positional parameters in their order, then a star and the keywords."""
-    found = [it for it in inspect.signature(function).parameters.values() if it.name != "self"]
+    found = [it for it in inspect.signature(function).parameters.values() if it.name != "self" and it.name[0] != "_"]
     by_position = [it.name for it in found if it.kind < it.VAR_POSITIONAL]
     return [*by_position, "*", *(it.name for it in found if it.kind is it.KEYWORD_ONLY)]
 

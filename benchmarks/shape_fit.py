@@ -1,23 +1,23 @@
-"""Fit the weights of the label-free choice to sweeps whose references are known."""
+"""Fit the weights of what the density of one view says, to sweeps whose references are known."""
 
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
-from benchmarks.generated import Labelled
+from benchmarks.generated import Labelled, generate, structureless
 from benchmarks.pool import swept
 from evalclust import Dataset
-from evalclust._answers.choice import ranker
 from evalclust._answers.choice.borders import SIGNS
-from evalclust._answers.choice.evidence import Survey, gather, survey
-from evalclust._answers.choice.gaps import has_clear_gap
+from evalclust._answers.choice.density import Survey, gather, survey
 from evalclust._answers.choice.landscape import Landscape
+from evalclust._answers.choice.structure import signs_of_structure
+from evalclust._answers.choice.weights import Weights, shipped_weights
 
-FEATURES = [*chain(*ranker.GROUNDS.values())]
+FEATURES = list(shipped_weights()["shape"])
 
 
 class Case(NamedTuple):
@@ -25,10 +25,6 @@ class Case(NamedTuple):
     trials: pd.DataFrame
     surveyed: Survey
     truth: np.ndarray  # Of the surveyed rows.
-    has_gap: bool
-
-    def quality(self, merit: pd.Series) -> float:
-        return self.trials.adjusted_rand[merit.fillna(-np.inf).idxmax()]
 
 
 class Weighed(NamedTuple):
@@ -37,21 +33,18 @@ class Weighed(NamedTuple):
     case: Case
     evidence: pd.DataFrame
 
-    def quality(self, weights: ranker.Weights) -> float:
-        return self.case.quality(self.evidence[list(weights)] @ pd.Series(weights))
-
     def signs(self) -> dict[str, float]:
-        return ranker.signs_of_structure(self.evidence, len(self.case.truth))
+        return signs_of_structure(self.evidence, len(self.case.truth))
 
 
-def case_of(data: Labelled, options: dict[str, Any]) -> Case:
-    trials, labels = swept(data, options)
+def case_of(data: Labelled) -> Case:
+    trials, labels = swept(data)
     landscape = Landscape(Dataset(data.X))
     surveyed = survey(landscape, zip(labels, trials.to_dict("records"), strict=True))
-    return Case(data.battery, trials, surveyed, data.references[0][landscape.rows], has_clear_gap(landscape))
+    return Case(data.battery, trials, surveyed, data.references[0][landscape.rows])
 
 
-def weigh(cases: list[Case], border_weights: ranker.Weights) -> list[Weighed]:
+def weigh(cases: list[Case], border_weights: Weights) -> list[Weighed]:
     return [Weighed(case, gather(case.surveyed, border_weights)) for case in cases]
 
 
@@ -112,3 +105,18 @@ def fit_structure(clustered: list[Weighed], nulls: list[Weighed]) -> dict[str, f
 
 def _named(model: LogisticRegression, names: list[str]) -> dict[str, float]:
     return dict(zip(["constant", *names], np.r_[model.intercept_, model.coef_[0]].round(3).tolist(), strict=True))
+
+
+def fit_shapes() -> dict[str, dict[str, float]]:
+    """On 720 generated sets, and 60 without structure. The first run takes an hour on two cores."""
+    training, nulls = (
+        Parallel(-1)(delayed(case_of)(data) for data in sets)
+        for sets in (map(generate, range(720)), map(structureless, range(60)))
+    )
+    border = fit_borders(training)
+    clustered = weigh(training, border)
+    return {
+        "border": border,
+        "shape": fit_merit(clustered),
+        "structure": fit_structure(findable(clustered), weigh(nulls, border)),
+    }

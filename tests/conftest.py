@@ -19,6 +19,7 @@ SLOW = (
     "tests/cli/test_predict.py",
     "tests/kernels/test_runtime.py",
     "tests/test_examples.py",
+    "tests/test_tutorial.py",
     "tests/tracking/",
     "tests/algorithms/test_contract.py::test_the_library_loads_no_framework",
     "tests/algorithms/test_dbscan.py::test_memory_does_not_grow_with_eps",

@@ -32,6 +32,6 @@ def test_an_installed_plugin_package_joins_a_sweep(tmp_path):
 
     words = ["dataset=corners", "dataset.n_samples=80", "grid_size=9", "tracking=none", "output_dir=run"]
     python("-m", "evalclust", *words, **installed)
-    ward = pd.read_csv(tmp_path / "run/trials.csv").query("algorithm == 'ward'").set_index("n_clusters")
-    assert list(ward.purity[[2, 4]]) == [0.5, 1]
-    python("-c", "from evalclust.algorithms import check_algorithm; check_algorithm('ward')", **installed)
+    complete = pd.read_csv(tmp_path / "run/trials.csv").query("algorithm == 'complete'").set_index("n_clusters")
+    assert list(complete.purity[[2, 4]]) == [0.5, 1]
+    python("-c", "from evalclust.algorithms import check_algorithm; check_algorithm('complete')", **installed)

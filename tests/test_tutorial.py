@@ -38,6 +38,7 @@ def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
 
     session = doctest.DocTestParser().get_doctest("\n".join(blocks("pycon")), {}, "tutorial.md", None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(session, clear_globs=False)
-    assert outcome.attempted and not outcome.failed
+    assert outcome.attempted
+    assert not outcome.failed
     assert Path("run/results.jsonl").read_text().count("\n") == fitted
     assert list(pd.read_csv("next_year_labelled.csv")["cluster"]) == list(session.globs["new"]["cluster"])

@@ -43,7 +43,7 @@ class Random:
 def driver_seconds(dataset: Dataset, n_trials: int, address: str | None) -> np.ndarray:
     """The driver's processor time for a sweep, and how long it would wait for the disk besides."""
     settings = SweepSettings(
-        {Random: {"number": range(n_trials)}},
+        algorithms={Random: {"number": range(n_trials)}},
         metrics=["adjusted_rand"],
         choose_by="adjusted_rand",
         resamples=0,
@@ -52,7 +52,7 @@ def driver_seconds(dataset: Dataset, n_trials: int, address: str | None) -> np.n
     )
     with TemporaryDirectory(dir=".") as folder:
         start = process_time()
-        comparison = run_sweep([dataset], settings, output_dir=folder)
+        comparison = run_sweep([dataset], settings, output_dir=folder, config={})
         return np.array([process_time() - start, disk_seconds(comparison)])
 
 

@@ -1,26 +1,22 @@
 """The result of a sweep."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
-from operator import attrgetter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from evalclust._answers import (
-    Belief,
-    Offer,
     Placer,
     best_of_each_algorithm,
     hindsight_merit,
-    offers_of_format_1,
-    ranked,
 )
 from evalclust._results.behind_view import behind_view
 from evalclust._results.display import comparison_html
-from evalclust._results.recommendation import AnswerContext, Recommendation, RunnerUp
+from evalclust._results.recommendation import Recommendation
+from evalclust._results.stored_answers import StoredAnswers
 from evalclust._results.tables import FIXED_COLUMNS, trials_table
 from evalclust._store import StoredRun, on_all_rows
 from evalclust._sweep import (
@@ -28,7 +24,6 @@ from evalclust._sweep import (
     Trial,
     TrialResult,
     fit_labels,
-    hard_memberships,
     make_estimator,
     same_partition,
     seeded_globally,
@@ -76,14 +71,14 @@ class Comparison:
         self.folder = run.folder
         self.run_id = manifest.run_id
         self.complete = manifest.complete
-        self._run = run
         self._manifest = manifest
         self._journal = journal
         self._trials = {trial.id: trial for trial in manifest.trials if trial.id in journal.results}
         self._results = {trial: journal.results[trial] for trial in self._trials}
         self._planned = {planned.trial.id: planned for planned in plan}
         self._sources: dict[tuple[str, str], Dataset] = {}
-        self._offers: dict[str, list[Offer]] = {}
+        met = (name for name, choice in manifest.choices.items() if not choice.unmet)
+        self._answers = {name: StoredAnswers(run, self.datasets[name], self.clustering) for name in met}
 
     @cached_property
     def trials(self) -> pd.DataFrame:
@@ -99,7 +94,7 @@ class Comparison:
     @cached_property
     def recommendations(self) -> dict[str, Recommendation]:
         """The recommendation for each dataset on which a trial succeeded, by the dataset's name."""
-        return {name: self._recommend(name, 0) for name, choice in self._manifest.choices.items() if not choice.unmet}
+        return {name: answers.first for name, answers in self._answers.items()}
 
     @property
     def recommended(self) -> Recommendation:
@@ -119,9 +114,7 @@ class Comparison:
     @cached_property
     def answers(self) -> list[Recommendation]:
         """Up to five clusterings that really differ, for a comparison on one dataset. The first is `recommended`."""
-        first, (name,) = self.recommended, self.datasets
-        n_answers = len(self._manifest.choices[name].answers or self._worked_out(name))
-        return [first, *(self._recommend(name, place) for place in range(1, n_answers))]
+        return [self.recommended, *next(iter(self._answers.values())).further]
 
     def best(self, by: Literal["choice", "hindsight"] = "choice", *, per_seed: bool = False) -> pd.DataFrame:
         """Each algorithm's best trial on each dataset.
@@ -260,60 +253,6 @@ class Comparison:
         if key not in self._sources:
             self._sources[key] = in_view(self.datasets[key[0]], self._view(trial))
         return self._sources[key]
-
-    def _recommend(self, dataset: str, place: int) -> Recommendation:
-        choice = self._manifest.choices[dataset]
-        if choice.answers:
-            trial, reasons, stability = attrgetter("trial", "reasons", "stability")(choice.answers[place])
-        elif place == 0:
-            trial, reasons, stability = (
-                ranked(self._by_dataset[dataset], choice.merit)[0].id,
-                choice.reasons,
-                choice.stability,
-            )
-        else:
-            trial, reasons, stability = *self._worked_out(dataset)[place][:2], ()
-        record, found = self._trials[trial], self.clustering(trial)
-        runners_up = tuple(
-            RunnerUp(
-                other, self._trials[other].algorithm, self._trials[other].params, agreement, self._trials[other].view
-            )
-            for other, agreement in choice.runners_up.items()
-            if place == 0
-        )
-        return Recommendation(
-            trial=trial,
-            algorithm=record.algorithm,
-            params=record.params,
-            labels=found.labels,
-            memberships=hard_memberships(found.labels) if found.memberships is None else found.memberships,
-            reasons=reasons,
-            has_structure=choice.has_structure,
-            stability=stability,
-            runners_up=runners_up,
-            view=record.view,
-            _context=AnswerContext(
-                self.datasets[dataset],
-                self._view(trial),
-                self._belief(dataset, place),
-                self.recommended if place else None,
-            ),
-        )
-
-    def _belief(self, dataset: str, place: int) -> Belief | Callable[[], Belief]:
-        """For a folder of format 1 it takes a while, and so waits until it is asked for."""
-        if answers := self._manifest.choices[dataset].answers:
-            return Belief(answers[place].trust, self._journal.confidence(answers[place].confidence))
-        return partial(self._worked_out_belief, dataset, place)
-
-    def _worked_out_belief(self, dataset: str, place: int) -> Belief:
-        offer = self._worked_out(dataset)[place]
-        return Belief(offer.trust, offer.confidence)
-
-    def _worked_out(self, dataset: str) -> list[Offer]:
-        if dataset not in self._offers:
-            self._offers[dataset] = offers_of_format_1(self._run, self.datasets[dataset])
-        return self._offers[dataset]
 
     def _recipe(self, trial: Trial) -> tuple[Any, Mapping[str, Any]]:
         if planned := self._planned.get(trial.id):

@@ -85,9 +85,14 @@ class Fits:
         return replace(answer, confidence=journal.add_confidence(confidence))
 
     def with_stability(self, plan: Plan, choices: Mapping[str, Choice]) -> dict[str, Choice]:
-        """Refit each answer on subsamples."""
+        """Refit each answer on subsamples; but a plugin, whose cost is unknown, only if it is recommended."""
         planned = {each.trial.id: each for each in plan.trials}
-        offered = (planned[answer.trial] for choice in choices.values() for answer in choice.answers)
+        offered = (
+            planned[answer.trial]
+            for choice in choices.values()
+            for answer in choice.answers
+            if answer is choice.answers[0] or _is_built_in(planned[answer.trial])
+        )
         resamples = {
             it.trial.id: plan_resamples(it, plan.sources[it.trial.source], plan.settings.resamples) for it in offered
         }
@@ -100,12 +105,16 @@ class Fits:
 
         def completed(choice: Choice) -> Choice:
             answers = tuple(
-                replace(it, stability=cluster_stability(it.trial, resamples[it.trial], self.journal))
+                replace(it, stability=cluster_stability(it.trial, resamples.get(it.trial, ()), self.journal))
                 for it in choice.answers
             )
             return replace(choice, answers=answers, stability=answers[0].stability if answers else ())
 
         return {name: completed(choice) for name, choice in choices.items()}
+
+
+def _is_built_in(planned: PlannedTrial) -> bool:
+    return getattr(planned.algorithm.plugin.target, "__module__", "").startswith("evalclust.")
 
 
 def _went_wrong(result: TrialResult) -> bool:

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from sklearn import cluster
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from evalclust.algorithms import DataProfile, check_algorithm
+from evalclust.algorithms import DataProfile, Ward, check_algorithm
 from evalclust.algorithms._grids import algorithm_plugin, default_grid
 from evalclust.errors import InputError
+from evalclust.registry import ALGORITHMS, register_algorithm
 from tests.algorithms.support import BUILT_IN, B
 
 
@@ -85,3 +87,14 @@ def test_every_default_trial_fits_small_data(name, X):
 def test_large_data_moves_to_clara():
     assert {params.get("method") for params in grid_of("kmedoids", np.zeros((10_001, 1)))} == {"clara"}
     assert {params.get("method") for params in grid_of("kmedoids", B)} == {None}
+
+
+def test_a_plugin_keeps_a_name_that_a_built_in_algorithm_took_later(scratch_registry):
+    def mine():
+        return cluster.AgglomerativeClustering()
+
+    register_algorithm("ward")(mine)
+    register_algorithm("ward")(Ward)  # As when the built-in ones are imported after it.
+    assert ALGORITHMS["ward"].target is mine
+    with pytest.raises(InputError, match="is taken"):
+        register_algorithm("kmeans")(mine)

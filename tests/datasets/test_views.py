@@ -7,7 +7,7 @@ from scipy.stats import skew
 from sklearn.preprocessing import minmax_scale, scale
 
 from evalclust import Dataset, read_table
-from evalclust.datasets import BY_DEFAULT, dataset_to_sweep, views_of
+from evalclust.datasets import BY_DEFAULT, dataset_to_sweep, input_table, views_of
 from evalclust.datasets._views.catalogue import VIEWS
 from evalclust.datasets._views.wild import wild_limits
 from evalclust.errors import InputError
@@ -109,3 +109,11 @@ def test_a_small_far_cluster_is_not_wild():
 def test_an_unknown_view_gets_the_near_name():
     with pytest.raises(InputError, match="Did you mean 'unskewed'"):
         names_for(TABLE, ["unskew"])
+
+
+def test_the_index_of_a_parquet_file_stays_with_its_rows(tmp_path):
+    indexed = TABLE.set_axis(pd.Index(RNG.permutation(200) + 1000, name="customer"))
+    indexed.to_parquet(tmp_path / "t.parquet")
+    dataset = dataset_to_sweep(tmp_path / "t.parquet", None, {}, BY_DEFAULT)
+    pd.testing.assert_frame_equal(input_table(dataset), indexed)
+    assert "customer" not in dataset.feature_names

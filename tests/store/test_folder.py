@@ -72,7 +72,7 @@ def test_users_text_is_neither_a_formula_nor_a_file_name(stored):
 
 def test_the_manifest_and_the_config_are_plain_data(stored):
     manifest = json.loads((stored.folder / "manifest.json").read_text(), parse_constant=pytest.fail)
-    assert manifest["format_version"] == 1
+    assert manifest["format_version"] == 2
     assert manifest["versions"]["numpy"] == np.__version__
     assert len(manifest["datasets"][0]["hash"]) == 64
     assert yaml.safe_load((stored.folder / "config.yaml").read_text())["seed"] == 0
@@ -80,9 +80,9 @@ def test_the_manifest_and_the_config_are_plain_data(stored):
 
 def test_a_newer_format_is_neither_read_nor_written(stored, tmp_path):
     folder = shutil.copytree(stored.folder, tmp_path / "run")
-    (folder / "manifest.json").write_text('{"format_version": 2}')
+    (folder / "manifest.json").write_text('{"format_version": 3}')
     for use in (load_run, lambda folder: slices(folder, [2])):
-        with pytest.raises(EvalclustError, match=r"format version 2.*Upgrade"):
+        with pytest.raises(EvalclustError, match=r"format version 3.*Upgrade"):
             use(folder)
 
 
@@ -206,7 +206,7 @@ def test_a_write_to_a_full_disk_leaves_the_old_file(stored, tmp_path):
 def test_past_the_budget_only_the_best_trials_keep_memberships(tmp_path, monkeypatch):
     monkeypatch.setattr(_fits, "_MEMBERSHIP_BUDGET", 10)
     halves = X[:, 0] > np.median(X[:, 0])
-    compare(X, halves, algorithms={SoftSlices: {"k": [2, 3, 9]}}, metrics=QUICK, output_dir=tmp_path)
+    compare(X, halves, algorithms={SoftSlices: {"k": [2, 3, 9]}}, n_clusters=[2, 3], metrics=QUICK, output_dir=tmp_path)
     loaded = load_run(tmp_path)
     kept = [loaded.clustering(trial).memberships for trial in loaded.trials["trial"]]
     assert [None if each is None else each.shape for each in kept] == [(90, 2), (90, 3), None]

@@ -97,8 +97,9 @@ def test_without_an_address_a_cluster_starts_on_loopback_only():
     def note_listeners(_):
         hosts.update(each.laddr.ip for each in psutil.Process().net_connections() if each.status == "LISTEN")
 
-    settings = SweepSettings({SLICES: {"k": [2, 3]}}, executor="dask")
-    assert run_sweep([Dataset(X)], settings, on_progress=note_listeners).recommended.params == {"k": 3}
+    settings = SweepSettings(algorithms={SLICES: {"k": [2, 3]}}, executor="dask")
+    swept = run_sweep([Dataset(X)], settings, output_dir=None, config={}, on_progress=note_listeners)
+    assert swept.recommended.params == {"k": 3}
     assert hosts == {"127.0.0.1"}
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import joblib
 import numpy as np
+from scipy import sparse
 
 from evalclust._sweep.plan.late_imports import late_imports
 from evalclust._sweep.plan.shipping import is_installed, location_of
@@ -94,6 +95,9 @@ def _parts(value: Any) -> Iterator[Any]:
         yield from value
     elif isinstance(value, Mapping):
         yield from sorted(value.items(), key=lambda item: str(item[0]))
+    elif sparse.issparse(value):
+        rows = sparse.csr_array(value)
+        yield from (rows.shape, rows.data, rows.indices, rows.indptr)
     elif isinstance(value, set | frozenset):
         yield from sorted(value, key=repr)
     elif isinstance(value, CodeType):

@@ -11,6 +11,8 @@ import numpy as np
 
 from evalclust._sweep.plan.identity import fingerprint
 
+_LONGEST_LIST = 1_000_000
+
 
 def plain(value: Any) -> Any:
     """`value` in JSON's types. NaN and infinity become text, and any other object its description."""
@@ -22,6 +24,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, range) and len(value) > _LONGEST_LIST:
+        return f"{value[0]}..{value[-1]}:{value.step}"
     if isinstance(value, Sequence):
         return [plain(item) for item in value]
     if isinstance(value, PurePath):

@@ -92,12 +92,16 @@ def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
     if settings.views not in (None, "auto") or not scouts:
         scouts = algorithms
     plan = Plan(datasets, settings, scoring, sources, [each for each in algorithms if each not in scouts])
+    n_deferred = 0
     for dataset in datasets:
         for view in (views := views_of(dataset)):
             planner = ViewPlanner(plan, dataset, view.name, round=1)
             for algorithm in scouts if len(views) > 1 else algorithms:
                 if view is views[0] or not (plan.deferred and algorithm.source in _BLIND_TO_SCALE):
                     plan = plan.with_trials(planner.on_grid(algorithm))
+        if len(views) > 1:  # So that too large a sweep is refused now, and not in its second round.
+            n_deferred += sum(1 for algorithm in plan.deferred for _ in planner.on_grid(algorithm))
+    require_within_limit(len(plan.trials) + n_deferred, settings)
     return plan
 
 
@@ -108,6 +112,8 @@ class ViewPlanner:
         self._settings, self._view, self._round = plan.settings, view, round
         self._source = source = plan.sources[dataset.name, view]
         data = fingerprint(source.X, source.truth, source.other_truths, source.posteriors, source.metric)
+        if dataset._sample is not None:  # The trial also labels the other rows.
+            data = fingerprint(data, dataset.X)
         self._common = fingerprint(data, plan.scoring.fingerprint(source), library_fingerprint(), sklearn.__version__)
         self.profile = DataProfile(source.X, metric=source.metric, grid_size=self._settings.grid_size)
         self.profile._n_input_columns = dataset.X.shape[1]

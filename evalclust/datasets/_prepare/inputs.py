@@ -60,7 +60,10 @@ def as_frame(table: Table, numbers: Mapping[str, Numbers]) -> pd.DataFrame:
             columns[name] = pd.array(values, "Int64" if np.isnan(values).any() else "int64") if is_whole else values
         else:
             columns[name] = cells.to_pandas()
-    return pd.DataFrame(columns)
+    levels = [
+        cells.to_pandas().rename(None if name.startswith("__index") else name) for name, cells in table.index.items()
+    ]
+    return pd.DataFrame(columns).set_index(levels) if levels else pd.DataFrame(columns)
 
 
 def _loses_nothing(cells: pa.Array, numbers: Numbers) -> bool:

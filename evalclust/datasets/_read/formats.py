@@ -65,8 +65,9 @@ def _read_parquet(content: bytes, options: Reading) -> Table:
     except pa.ArrowException as error:
         raise InputError(f"It is a damaged Parquet file ({error}).") from None
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    table = table.drop_columns([name for name in index if isinstance(name, str)])
-    return Table.of(table.column_names, (column.combine_chunks() for column in table.columns))
+    stored = {name: table[name].combine_chunks() for name in index if isinstance(name, str)}
+    table = table.drop_columns(list(stored))
+    return Table.of(table.column_names, (column.combine_chunks() for column in table.columns), index=stored)
 
 
 def _read_workbook(content: bytes, options: Reading) -> Table:

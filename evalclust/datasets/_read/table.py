@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
@@ -30,6 +30,8 @@ class Table:
         The decimal mark, if the user stated it.
     decimal_comma_likely : bool
         Whether the file looks as if it came from a country that writes a thousand as 1.000.
+    index : dict of str to pyarrow.Array
+        What names the rows in a file that pandas wrote. It is never clustered.
     first_row : int
         How many rows come before it, if it is a piece of a file.
     """
@@ -40,6 +42,7 @@ class Table:
     from_file: bool = False
     decimal: str | None = None
     decimal_comma_likely: bool = False
+    index: dict[str, pa.Array] = field(default_factory=dict)
     first_row: int = 0
 
     @classmethod

@@ -199,7 +199,7 @@ def _print_reasons(console: Console, comparison: Comparison, answer: Recommendat
     elif answer.has_structure:
         print_wrapped(console, f"Recommended: {_spelt(answer)}", "bold green")
     else:
-        print_wrapped(console, f"The best trial (*) is {_spelt(answer)}", "bold")
+        print_wrapped(console, f"The best trial (*) is {_spelt(answer)}.", "bold")
     for reason in answer.reasons:
         print_wrapped(console, reason, indent="- ")
     for note in grouped_remarks(comparison.result(answer.trial).notes):

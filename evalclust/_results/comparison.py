@@ -71,6 +71,7 @@ class Comparison:
         self.folder = run.folder
         self.run_id = manifest.run_id
         self.complete = manifest.complete
+        self._run = run
         self._manifest = manifest
         self._journal = journal
         self._trials = {trial.id: trial for trial in manifest.trials if trial.id in journal.results}

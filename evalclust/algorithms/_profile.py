@@ -60,7 +60,7 @@ class DataProfile:
         Returns
         -------
         list of int
-            Ascending, and never above 100.
+            Ascending. With a wish for `n_clusters`, they are among those wished for.
         """
         most_of_that_size = self.n_samples // max(self._least_size, 1)
         if wished := [count for count in self._wished_counts if count <= min(most_of_that_size, self.n_samples // 2)]:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics import adjusted_rand_score, roc_auc_score
 
 from evalclust import compare, load_run
 from evalclust.algorithms import DBSCAN
@@ -43,7 +43,8 @@ def test_confidence_falls_at_a_border_and_trust_with_overlap(nested):
     X = RNG.normal(size=(400, 2)) + np.outer(truth, [3.5, 0])
     best = compare(X, n_clusters=2, **QUICK).recommended
     from_border = np.abs(X[:, 0] - 1.75)
-    assert best.confidence[from_border < 0.3].mean() < best.confidence[from_border > 1.5].mean() - 0.15
+    assert roc_auc_score(from_border > 0.5, best.confidence) > 0.7
+    assert from_border[best.confidence.argmin()] < 0.5
     assert compare(RNG.normal(size=(200, 6)), **QUICK).recommended.trust < 0.4 < nested.recommended.trust
 
 

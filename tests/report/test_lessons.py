@@ -21,7 +21,8 @@ def taught(tmp_path):
     def teach(name, *figures):
         ended = run(f"experiment={name}", f"output_dir={tmp_path}", *QUICK)
         assert (ended.code, ended.err) == (0, "")
-        assert max(map(len, ended.out.splitlines()[:-4])) <= 80
+        prose = (line for line in ended.out.splitlines() if str(tmp_path) not in line)  # A path is never broken.
+        assert max(map(len, prose)) <= 80
         for figure in figures:
             assert f"figures/{figure}.png" in files_to_mirror(tmp_path)
             assert f'alt="{figure.replace("_", " ")}"' in (tmp_path / "report.html").read_text()

@@ -111,7 +111,9 @@ def _distinct(views: list[View], columns: Columns) -> list[View]:
     kept: dict[View, np.ndarray] = {}
     for view in views:
         distances = pdist(view(some))
-        if not kept or (len(distances) > 2 and all(_correlation(distances, other) < _ALIKE for other in kept.values())):
+        # A category hardly moves the large distances, and yet it parts near neighbours.
+        is_needed = not kept or view.name == "numbers_only"
+        if is_needed or (len(distances) > 2 and all(_correlation(distances, it) < _ALIKE for it in kept.values())):
             kept[view] = distances
     return list(kept)
 

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from evalclust._answers import LOW_TRUST, STABLE
-from evalclust._results import Comparison, Recommendation
+from evalclust._results import Comparison, Recommendation, spelt_trust
 from evalclust._wording import counted, percent, printable, short_path, shortened
 from evalclust.datasets import PREPARED
 from evalclust.report._terminal.lines import folded, padded, print_wrapped
@@ -26,7 +26,9 @@ def print_doubt(console: Console, answer: Recommendation) -> None:
         print_wrapped(console, "No clusters worth believing were found.", "bold yellow")
         print_wrapped(console, "Those below are no more distinct than cuts through data that have none.")
     elif answer.trust < LOW_TRUST:
-        print_wrapped(console, f"Low trust ({_trust(answer)} of 1): do not rely on these clusters.", "bold yellow")
+        print_wrapped(
+            console, f"Low trust ({spelt_trust(answer.trust)} of 1): do not rely on these clusters.", "bold yellow"
+        )
         print_wrapped(console, "They are one way to cut the data, and others may be as good.")
     else:
         return
@@ -92,7 +94,7 @@ def _spaced(text: str) -> list[str]:
 
 
 def _facts(comparison: Comparison, answer: Recommendation, profile: pd.DataFrame) -> Iterator[str]:
-    trust = f"Trust: {_trust(answer)} of 1{', which is low' * (answer.trust < LOW_TRUST)}."
+    trust = f"Trust: {spelt_trust(answer.trust)} of 1{', which is low' * (answer.trust < LOW_TRUST)}."
     if len(known := profile["stability"].dropna()):
         stable = f"{(known >= STABLE).sum():,} of {counted(len(known), 'cluster')}"
         trust += f" Stable in refits ({STABLE} or more): {stable}."
@@ -112,7 +114,10 @@ def _print_other_answers(console: Console, comparison: Comparison, shown: int) -
     print_wrapped(console, "Other answers" if shown == 1 else "Other answers, against answer 1", "bold")
     for number, other in others.items():
         print_wrapped(
-            console, f"{other.difference or 'the recommended one'} (trust {_trust(other)})", "", f" {number}  "
+            console,
+            f"{other.difference or 'the recommended one'} (trust {spelt_trust(other.trust)})",
+            "",
+            f" {number}  ",
         )
     example = next((number for number in others if number > shown), 1)
     if comparison.folder is None:
@@ -120,8 +125,3 @@ def _print_other_answers(console: Console, comparison: Comparison, shown: int) -
     else:
         command = f"evalclust show {quote(short_path(comparison.folder))} answer={example}"
     console.print(Text.assemble(("    To see one: ", "dim"), (printable(command), "cyan")), soft_wrap=True)
-
-
-def _trust(answer: Recommendation) -> str:
-    """A trust that is low never rounds up to the limit."""
-    return f"{min(answer.trust, LOW_TRUST - 0.01) if answer.trust < LOW_TRUST else answer.trust:.2f}"

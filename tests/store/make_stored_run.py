@@ -19,8 +19,10 @@ def main():
     truth = np.arange(25) % 2
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(25, 2)) + 10 * truth[:, None], columns=["a", "b"])
     table.loc[3, "a"] = np.nan
+    table = table.assign(kind=np.take(["left", "right"], truth)).set_axis(np.arange(25)[::-1] * 2)
     algorithms = {"gmm": {"n_components": [2, 3], "covariance_type": "full"}, "kmeans": {"n_clusters": [3, 99]}}
-    compare(table, truth, algorithms=algorithms, metrics=["silhouette", "brier"], output_dir=folder, report=False)
+    options = {"views": ["standardised", "numbers_only"], "metrics": ["silhouette"], "resamples": 1, "report": False}
+    compare(table, truth, algorithms=algorithms, output_dir=folder, **options)
     (folder / ".lock").unlink(missing_ok=True)
 
 

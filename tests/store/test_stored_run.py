@@ -1,4 +1,4 @@
-"""A run folder in format version 1, written by make_stored_run.py, must open for ever."""
+"""A run folder of each format, written by make_stored_run.py, must open for ever."""
 
 from pathlib import Path
 
@@ -25,3 +25,14 @@ def test_version_1_opens():
     assert recommended.reasons
     np.testing.assert_array_equal(recommended.labels, assignments["cluster"])
     np.testing.assert_allclose(recommended.memberships, assignments.filter(like="membership"), atol=1e-7)
+
+
+def test_version_2_opens():
+    folder = FOLDER.with_name("run_v2")
+    run = load_run(folder)
+    best, labelled = run.recommended, pd.read_csv(folder / "labelled.csv", index_col=0)
+    assert set(run.trials["view"]) == {"standardised", "numbers_only"}
+    assert adjusted_rand_score(np.arange(25) % 2, best.labels) == 1
+    assert list(best.assign().index) == list(labelled.index) == list(range(48, -1, -2))
+    np.testing.assert_allclose(best.confidence, labelled["confidence"], atol=1e-6)
+    np.testing.assert_array_equal(best.model.predict(labelled), labelled["cluster"])

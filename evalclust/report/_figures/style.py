@@ -125,7 +125,7 @@ def _fill_figure(ax: Axes) -> None:
     )  # So that the ticks that are measured are those that will be drawn.
     outer = ax.get_tightbbox(FigureCanvasAgg(cast(Figure, figure)).get_renderer(), for_layout_only=True) or ax.bbox
     inner = ax.get_position(original=True).transformed(figure.transFigure)
-    margins = np.maximum([inner.min - outer.min, outer.max - inner.max], 0) + _PAD * _DPI
+    margins = np.maximum([np.subtract(inner.min, outer.min), np.subtract(outer.max, inner.max)], 0) + _PAD * _DPI
     across, up = np.array([ax.yaxis.label.get_position()[0], ax.xaxis.label.get_position()[1]]) - ax.bbox.min
     if ax.axison:  # Pinned where they are, the axes' names need no second measuring of the ticks.
         ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + Affine2D().translate(0, up))

@@ -120,9 +120,7 @@ def _fill_figure(ax: Axes) -> None:
     def place(margins: Floats) -> None:
         ax.set_position(Bbox([margins[0] / size, 1 - margins[1] / size]))
 
-    place(
-        np.multiply(_USUAL_MARGINS, _DPI, dtype=float)
-    )  # So that the ticks that are measured are those that will be drawn.
+    place(_USUAL_MARGINS * _DPI)  # So that the ticks that are measured are those that will be drawn.
     outer = ax.get_tightbbox(FigureCanvasAgg(cast(Figure, figure)).get_renderer(), for_layout_only=True) or ax.bbox
     inner = ax.get_position(original=True).transformed(figure.transFigure)
     margins = np.maximum([np.subtract(inner.min, outer.min), np.subtract(outer.max, inner.max)], 0) + _PAD * _DPI

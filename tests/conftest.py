@@ -21,7 +21,6 @@ SLOW = (
     "tests/test_examples.py",
     "tests/test_tutorial.py",
     "tests/tracking/",
-    "tests/algorithms/test_contract.py::test_the_library_loads_no_framework",
     "tests/algorithms/test_dbscan.py::test_memory_does_not_grow_with_eps",
     # Whole sweeps, in worker processes.
     "tests/answers/test_choice.py",
@@ -33,13 +32,15 @@ SLOW = (
     "tests/sweep/",
     "tests/test_docstrings.py::test_an_example_prints",
     # Reports and their figures.
+    "tests/report/test_explorer.py",
     "tests/report/test_figures.py",
     "tests/report/test_lessons.py",
     "tests/report/test_page.py",
     "tests/report/test_study.py",
     "tests/report/test_terminal.py",
     # Long batteries of fits.
-    "tests/algorithms/test_contract.py::test_scikit_learns_checks",
+    "tests/algorithms/test_contract.py",
+    "tests/answers/test_model.py",
     "tests/algorithms/test_plugins.py::test_every_default_trial",
 )
 

@@ -41,6 +41,7 @@ SLOW = (
     # Long batteries of fits.
     "tests/algorithms/test_contract.py",
     "tests/answers/test_model.py",
+    "tests/metrics/test_properties.py",
     "tests/algorithms/test_plugins.py::test_every_default_trial",
 )
 

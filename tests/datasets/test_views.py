@@ -117,3 +117,10 @@ def test_the_index_of_a_parquet_file_stays_with_its_rows(tmp_path):
     dataset = dataset_to_sweep(tmp_path / "t.parquet", None, {}, BY_DEFAULT)
     pd.testing.assert_frame_equal(input_table(dataset), indexed)
     assert "customer" not in dataset.feature_names
+
+
+@pytest.mark.parametrize(("line", "n_rows"), [(",years,pounds", 20), ("```,,", 20), ("c20,NA,", 21)])
+def test_only_a_record_is_filled_in(tmp_path, line, n_rows):
+    records = [f"c{i},{30 + i % 7},{i * 1.5}" for i in range(20)]
+    (tmp_path / "t.csv").write_text("\n".join(["name,age,spend", *records[:9], line, *records[9:]]))
+    assert dataset_to_sweep(tmp_path / "t.csv", None, {}, BY_DEFAULT).X.shape == (n_rows, 2)

@@ -1,12 +1,13 @@
 """Rows with missing or infinite values."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evalclust._wording import counted, listing
 from evalclust.datasets._read.layout import as_texts
+from evalclust.datasets._read.numbers import is_words
 from evalclust.datasets._read.table import Table
 from evalclust.errors import InputError
 
@@ -39,7 +40,7 @@ def complete_rows(
     # A row with no value at all gives nothing to impute from.
     keep = n_gaps < len(columns) if missing == "impute" else n_gaps == 0
     if missing == "keep":
-        keep = (n_gaps < len(columns)) | ~_empty_lines(table, n_gaps == len(columns))
+        keep = (n_gaps < len(columns)) | ~_no_records(table, columns, n_gaps == len(columns))
     if not keep.any() or any(absent.all() for absent in gaps.values()):
         raise InputError(
             f"Every row has a missing value: {where}. Leave those columns out with dataset.ignore, "
@@ -57,9 +58,12 @@ def complete_rows(
     return kept, np.flatnonzero(keep), notes
 
 
-def _empty_lines(table: Table, suspects: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Which of the `suspects` are no records: a file's blank lines, and the totals that were emptied."""
-    empty = suspects & table.from_file
-    for column in table.columns.values() if empty.any() else ():
-        empty[empty] = [not cell for cell in as_texts(column.filter(empty))]
-    return empty
+def _no_records(table: Table, used: Collection[str], suspects: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which of the `suspects` are a file's blank lines, rules, emptied totals, or units in the place of values."""
+    blank, has_units = suspects & table.from_file, np.zeros(len(suspects), bool)
+    rows = blank.copy()
+    for name, column in table.columns.items() if rows.any() else ():
+        cells = as_texts(column.filter(rows))
+        blank[rows] &= [not any(map(str.isalnum, cell)) for cell in cells]
+        has_units[rows] |= [name in used and is_words(cell) for cell in cells]
+    return blank | has_units

@@ -26,6 +26,6 @@ from evalclust.datasets._sources.plates import plate_boundaries
 from evalclust.datasets._sources.user_file import read_table
 from evalclust.datasets._steps import Transform, transformed
 from evalclust.datasets._to_sweep import BY_DEFAULT, dataset_to_sweep, in_view, sample_of, views_of, with_sample
-from evalclust.datasets._views import CLEAR_VALLEY, Columns, unrounded, valley_depth, wild_limits
+from evalclust.datasets._views import CLEAR_VALLEY, WIDE, Columns, evenly, unrounded, valley_depth, wild_limits
 
 __all__ = ["Dataset", "as_dataset", "load_datasets", "plate_boundaries", "read_table"]

@@ -9,10 +9,10 @@ import pandas as pd
 
 from evalclust._answers.choice.agreement import Agreements
 from evalclust._answers.choice.density import Partition, gather, survey
-from evalclust._answers.choice.landscape import Landscape, evenly, rows_to_judge
+from evalclust._answers.choice.landscape import Landscape, rows_to_judge
 from evalclust._answers.choice.table_signs import TableSigns
 from evalclust._answers.choice.weights import shipped_weights
-from evalclust.datasets import Columns, Dataset
+from evalclust.datasets import Columns, Dataset, evenly
 from evalclust.kernels import Floats, Ints
 from evalclust.metrics import evaluate
 

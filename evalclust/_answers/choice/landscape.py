@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from evalclust.algorithms import Tiles
-from evalclust.datasets import Columns, Dataset
+from evalclust.datasets import Columns, Dataset, evenly
 from evalclust.distances import Space, SpanningTree, classical_scaling, make_space, nearest_others
 from evalclust.kernels import Floats, Ints, hierarchy
 
@@ -108,10 +108,6 @@ def _with_themselves(space: Space, k: int) -> tuple[Floats, Ints]:
     n = len(space)
     distances, others = nearest_others(space, k - 1) if k > 1 else (np.empty((n, 0)), np.empty((n, 0), np.int64))
     return np.column_stack([np.zeros(n), distances]), np.column_stack([np.arange(n), others])
-
-
-def evenly(n: int, most: int) -> Ints:
-    return np.arange(min(n, most)) * n // min(n, most)
 
 
 def _shortest(distances: Floats) -> float:

@@ -10,12 +10,12 @@ from scipy.special import softmax
 
 from evalclust._answers.choice.evidence import Evidence
 from evalclust._answers.choice.weights import Weights, shipped_weights
+from evalclust.datasets import WIDE
 from evalclust.kernels import Floats
 
 _MIXTURES = ("gmm", "latent_classes")
 # In the plane the density can be seen, and it decides. The weight of a shortfall, by the number of columns.
 _SHAPES_DECIDE = {1: 3.0, 2: 3.0, 3: 0.2}
-_WIDE = 100
 _HOPELESS = 25
 _TIE_BREAK = 0.002
 _DOUBT = 1.5
@@ -61,7 +61,7 @@ def signs_of(evidence: Evidence) -> pd.DataFrame:
     signs = {
         "agreement": agreement,
         "silhouette": silhouette,
-        "silhouette_if_wide": silhouette * (n_variables >= _WIDE),
+        "silhouette_if_wide": silhouette * (n_variables >= WIDE),
         "information": information,
         "information_on_categories": information * evidence.n_categories / n_variables,
         "follows_a_category": table["follows_a_category"],

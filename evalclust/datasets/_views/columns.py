@@ -59,7 +59,7 @@ class Columns:
     def rows(self, most: int) -> Ints:
         """A sample that counts a copied row once, and that does not depend on the rows' order."""
         rows = self.distinct if self.has_copies else self._in_order
-        return rows[np.arange(min(len(rows), most)) * len(rows) // min(len(rows), most)]
+        return rows[evenly(len(rows), most)]
 
     @cached_property
     def taming(self) -> tuple[Transform, ...]:
@@ -95,3 +95,8 @@ class Columns:
         direction = np.random.default_rng(0).uniform(1, 2, self.width)
         heights = self.X @ direction if self.is_sparse else np.einsum("ij,j->i", self.X, direction)
         return np.argsort(heights, kind="stable")
+
+
+def evenly(n: int, most: int) -> Ints:
+    """At most `most` of the places 0 to n - 1, in even steps."""
+    return np.arange(min(n, most)) * n // min(n, most)

@@ -8,8 +8,9 @@ import json
 import subprocess
 import sys
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self
@@ -21,7 +22,7 @@ from evalclust.errors import EvalclustError, EvalclustWarning
 if TYPE_CHECKING:
     from evalclust._results import Comparison
 
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from evalclust._tracking.client import main; main()"
+_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from evalclust._tracking.process_main import main; main()"
 _LONGEST_REASON = 200
 
 
@@ -44,6 +45,7 @@ class MirrorProcess:
     def __init__(self, *, start_now: bool) -> None:
         self._process: subprocess.Popen[bytes] | None = _start() if start_now else None
         self._scratch: TemporaryDirectory[str] | None = None
+        self._sent_early: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -57,13 +59,27 @@ class MirrorProcess:
         """Open a local database, or create it."""
         self._send("prepare", destination)
 
+    def log_trials(self, destination: Destination, so_far: "Comparison", config: Mapping[str, Any]) -> None:
+        """Begin on the finished trials of a sweep that still runs, so that `log_runs` has only to mark the chosen.
+
+        It may be called any number of times, such as after each round, with the folder locked until `finish`.
+        Every trial must stay in the sweep. A server is left alone: it may be down now and back by the end.
+        """
+        from evalclust._tracking.records import describe_trials  # The process starts before all that loads.
+
+        if destination.is_local:
+            sweep = describe_trials(so_far, config, destination.experiment, self._sent_early)
+            self._sent_early.update(sweep["children"])
+            self._send("log_trials", destination, sweep=sweep)
+
     def log_runs(self, destination: Destination, sweep: dict[str, Any]) -> None:
         """Bring the runs in line with a record from `describe_sweep`."""
+        self._sent_early.clear()
         self._send("log_runs", destination, sweep=sweep)
 
     def log_model(self, destination: Destination, comparison: "Comparison") -> None:
         """Add the recommended model to the parent run of the last `log_runs`, unless it is there."""
-        from evalclust._tracking.model_record import describe_model  # The process starts before all that loads.
+        from evalclust._tracking.model_record import describe_model
 
         self._scratch = self._scratch or TemporaryDirectory()
         if record := describe_model(comparison, Path(self._scratch.name, "model.npz")):
@@ -87,7 +103,7 @@ class MirrorProcess:
     def _send(self, action: str, destination: Destination, **details: Any) -> subprocess.Popen[bytes]:
         self._process = self._process or _start()
         assert self._process.stdin is not None
-        request = {"action": action, "uri": destination.uri, "timeout": destination.timeout, **details}
+        request = {"action": action, "is_local": destination.is_local, **asdict(destination), **details}
         with suppress(OSError):  # If it has ended, its last words are waiting for `finish`.
             self._process.stdin.write(json.dumps(request).encode() + b"\n")
             self._process.stdin.flush()

@@ -1,4 +1,4 @@
-"""The recommended model as a file and a plain description, from which `logged_model` makes one of MLflow's."""
+"""The recommended model as a file and a plain description, from which `model_folder` makes one of MLflow's."""
 
 import json
 import warnings

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from hashlib import sha256
 from math import isfinite, nan
 from pathlib import Path
@@ -24,6 +24,7 @@ _FILES = (
 )
 _TABLES = ("tables/*.csv", "tables/*.md", "tables/*.tex")
 _LONGEST_KEY, _LONGEST_NAME, _LONGEST_VALUE, _LONGEST_EXPERIMENT = 250, 250, 5000, 240
+_MARKS = ("recommended", "best_by_choice", "best_in_hindsight")
 _STATUS = {"ok": "FINISHED", "failed": "FAILED", "timeout": "KILLED", "skipped": "FINISHED"}
 
 
@@ -33,27 +34,43 @@ def describe_sweep(comparison: Comparison, config: Mapping[str, Any], experiment
     `config` is the content of the folder's config.yaml.
     """
     rows = comparison.trials.to_dict("records")
-    marks = {
-        "recommended": {each.trial for each in comparison.recommendations.values()},
-        "best_by_choice": set(comparison.best("choice")["trial"]),
-        "best_in_hindsight": set(comparison.best("hindsight")["trial"]),
-    }
+    recommended = {each.trial for each in comparison.recommendations.values()}
+    chosen = recommended, set(comparison.best("choice")["trial"]), set(comparison.best("hindsight")["trial"])
+    marks = dict(zip(_MARKS, chosen, strict=True))
     answers = _answers(comparison)
-    subject = _subject(comparison, config)
     curves = sweep_curves(comparison)
     return {
-        "experiment": _text(experiment or config.get("experiment") or subject, _LONGEST_EXPERIMENT).strip(),
-        "folder_id": comparison.run_id,
-        "parent": _parent(comparison, config, subject),
+        **_family(comparison, config, experiment),
         "curves": {_key(name): points for name, points in curves.items()},
         "children": {row["trial"]: _child(comparison, row, marks, answers.get(row["trial"], {})) for row in rows},
     }
+
+
+def describe_trials(
+    comparison: Comparison, config: Mapping[str, Any], experiment: str | None, known: Collection[str]
+) -> dict[str, Any]:
+    """The same for a sweep that still runs: its finished trials but the `known` ones, none marked as chosen."""
+    trials = comparison.trials
+    rows = trials[~trials["trial"].isin(known)].to_dict("records")
+    marks: dict[str, set[str]] = {mark: set() for mark in _MARKS}
+    children = {row["trial"]: _child(comparison, row, marks, {}) for row in rows}
+    return {**_family(comparison, config, experiment), "children": children}
 
 
 def files_to_mirror(folder: Path) -> list[str]:
     """The tables, the report and its figures, relative to `folder`. A link might lead anywhere."""
     found = (file for pattern in _FILES + _TABLES for file in sorted(folder.glob(pattern)))
     return [file.relative_to(folder).as_posix() for file in found if file.resolve().is_relative_to(folder)]
+
+
+def _family(comparison: Comparison, config: Mapping[str, Any], experiment: str | None) -> dict[str, Any]:
+    subject = _subject(comparison, config)
+    return {
+        "experiment": _text(experiment or config.get("experiment") or subject, _LONGEST_EXPERIMENT).strip(),
+        "is_experiment_named": bool(experiment),
+        "folder_id": comparison.run_id,
+        "parent": _parent(comparison, config, subject),
+    }
 
 
 def _answers(comparison: Comparison) -> dict[str, dict[str, float]]:

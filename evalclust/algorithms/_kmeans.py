@@ -1,10 +1,9 @@
-"""k-means: scikit-learn's Lloyd iteration, from our own starts."""
+"""k-means: Lloyd's iteration, from starts that do not depend on the row order."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn import cluster
 
 from evalclust.algorithms._base import Cache, Clusterer, nearest_of
 from evalclust.algorithms._parameters import as_generator, require_enough_rows, require_integer, require_number
@@ -12,7 +11,8 @@ from evalclust.algorithms._profile import DataProfile
 from evalclust.algorithms._starts import DistinctPoints, prepare, starting_centres
 from evalclust.distances import as_points, make_space
 from evalclust.errors import InputError
-from evalclust.kernels import Floats, Ints, thread_count, thread_pools
+from evalclust.kernels import Floats, Ints
+from evalclust.kernels import lloyd as kernel
 from evalclust.registry import Grid, register_algorithm
 
 _ONE_START_ABOVE = 50_000
@@ -96,10 +96,10 @@ class KMeans(Clusterer):
         for _ in range(self.n_init if isinstance(self.init, str) else 1):
             run = lloyd(data, starting_centres(data, self.n_clusters, self.init, rng), self.max_iter, self.tol)
             # The margin keeps rounding from choosing between two numberings of one partition.
-            if best is None or run.inertia_ < best.inertia_ * (1 - 1e-7):
+            if best is None or run.inertia < best.inertia * (1 - 1e-7):
                 best = run
         assert best is not None
-        self.cluster_centers_, self.n_iter_, self.n_clusters_ = (best.cluster_centers_, best.n_iter_, self.n_clusters)
+        self.cluster_centers_, self.n_iter_, self.n_clusters_ = best.centres, best.n_iter, self.n_clusters
         self.labels_, squared = nearest_centre(self.cluster_centers_, points)
         self.inertia_ = float((squared if weights is None else squared * weights).sum())
         self.diagnostics_ = {"inertia": self.inertia_}
@@ -108,10 +108,16 @@ class KMeans(Clusterer):
         return nearest_centre(self.cluster_centers_, as_points(X))[0]
 
 
-def lloyd(data: DistinctPoints, centres: Floats, max_iter: int = 300, tol: float = 1e-4) -> cluster.KMeans:
-    model = cluster.KMeans(len(centres), init=centres, n_init=1, max_iter=max_iter, tol=tol, random_state=0)
-    with thread_pools().limit(limits=thread_count(data.points.size * len(centres)), user_api="openmp"):
-        return model.fit(data.points, sample_weight=data.weights)
+class LloydRun(NamedTuple):
+    centres: Floats
+    labels: Ints
+    inertia: float
+    n_iter: int
+
+
+def lloyd(data: DistinctPoints, centres: Floats, max_iter: int = 300, tol: float = 1e-4) -> LloydRun:
+    small_step = tol * data.variances.mean()
+    return LloydRun(*kernel.iterate(data.points, data.weights, data.tiles.points, centres, max_iter, small_step))
 
 
 def nearest_centre(centres: Floats, points: Floats) -> tuple[Ints, Floats]:

@@ -8,18 +8,32 @@ from evalclust.algorithms._base import numbered_by_first_row
 from evalclust.distances import Space, require_memory
 from evalclust.kernels import Floats, Ints
 
+_ROWS_AT_ONCE = 64
+
 
 def ward_merges(space: Space, weights: Floats) -> Ints:
     """The pairs that merge, from the cheapest. As in SciPy, merge i of n rows makes cluster n + i."""
     if len(space) == 1:
         return np.empty((0, 2), np.int64)
     require_memory(16 * len(space) ** 2, f"Ward's linkage of {len(space):,} rows", "Lower sample_size.")
-    distances = squareform(space.matrix(), checks=False)
+    distances = _condensed(space)
     distances /= distances.max() or 1
     distances[:] = distances.astype(np.float32)  # So that equal distances tie in any unit.
     if np.ptp(weights) == 0:
         return linkage(distances, "ward")[:, :2].astype(np.int64)
     return _weighted_merges(squareform(np.square(distances, out=distances)), weights / weights.max())
+
+
+def _condensed(space: Space) -> Floats:
+    """The upper triangle, from a few rows at a time, which stay in the cache."""
+    n = len(space)
+    distances, end = np.empty(n * (n - 1) // 2), 0
+    for first in range(0, n - 1, _ROWS_AT_ONCE):
+        block = space.matrix(np.arange(first, min(first + _ROWS_AT_ONCE, n)), np.arange(first, n))
+        for place, row in enumerate(block, start=1):
+            end += len(row) - place
+            distances[end - len(row) + place : end] = row[place:]
+    return distances
 
 
 def _weighted_merges(costs: Floats, sizes: Floats) -> Ints:

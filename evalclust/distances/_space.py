@@ -166,10 +166,12 @@ def _assign_slots(labelings: Ints) -> tuple[Ints32, Ints32, Floats]:
     slots = np.empty(labelings.shape, np.int32)
     offsets, sizes = [0], []
     for labels, out in zip(labelings, slots, strict=True):
-        names, cluster, counts = np.unique(labels, return_inverse=True, return_counts=True)
-        proper = (names >= 0) & (counts > 1)
-        out[:] = offsets[-1] + np.where(proper, np.cumsum(proper) + 1, names >= 0)[cluster]
-        sizes += [np.nan, np.nan, *counts[proper]]
+        cluster = np.maximum(labels, -1) + 1
+        counts = np.bincount(cluster)
+        is_cluster = np.arange(len(counts)) > 0
+        proper = is_cluster & (counts > 1)
+        out[:] = (offsets[-1] + np.where(proper, np.cumsum(proper) + 1, is_cluster))[cluster]
+        sizes += [np.nan, np.nan, *counts[proper].tolist()]
         offsets.append(len(sizes))
     return slots, np.array(offsets, np.int32), np.array(sizes)
 

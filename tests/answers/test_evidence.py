@@ -36,7 +36,7 @@ def evidence_for(X, *labelings):
 def borders_between(X, labels):
     landscape = Landscape(Dataset(X))
     labels = labels[landscape.rows]
-    return borders_of(landscape, labels, shapes_of(landscape.coordinates.points, labels))
+    return borders_of(landscape, labels, shapes_of(landscape.coordinates, labels))
 
 
 def test_bottlenecks_are_single_linkage_heights(rng):
@@ -55,7 +55,7 @@ def test_gain_on_one_gaussian_is_the_difference_in_bic(rng):
     labels = np.arange(2000) % 2
     X = rng.normal(size=(2000, 2)) + np.outer(labels, [4, 0])
     landscape = Landscape(Dataset(X))
-    fit = gaussian_fit(landscape.coordinates, shapes_of(landscape.coordinates.points, labels[landscape.rows]))
+    fit = gaussian_fit(landscape.coordinates, shapes_of(landscape.coordinates, labels[landscape.rows]))
 
     def density(rows):
         return multivariate_normal(rows.mean(axis=0), np.cov(rows.T)).pdf(X)

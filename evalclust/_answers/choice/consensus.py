@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.cluster.hierarchy import cophenet, linkage
-from scipy.spatial.distance import squareform
+from scipy import sparse
 
 from evalclust.kernels import Floats, Ints
 
@@ -14,9 +13,16 @@ def sameness(sides: Ints, doubts: Floats) -> Floats:
 
     `doubts` is each border's chance of being a needless cut. The diagonal is 0.
     """
-    sureness = np.ones((sides.max() + 1,) * 2)
-    sureness[*sides.T] = 1 - doubts
-    return squareform(1 - cophenet(linkage(squareform(sureness, checks=False), "single")))
+    k = sides.max() + 1
+    same, members = np.zeros((k, k)), [[cluster] for cluster in range(k)]
+    order = np.argsort(-doubts, kind="stable")
+    for (first, second), doubt in zip(sides[order].tolist(), doubts[order].tolist(), strict=True):
+        if (one := members[first]) is not (other := members[second]):
+            same[np.array(one)[:, None], other] = doubt
+            one += other
+            for cluster in other:
+                members[cluster] = one
+    return same + same.T
 
 
 def agreement_with_consensus(labelings: Sequence[Ints], samenesses: Sequence[Floats]) -> dict[str, Floats]:
@@ -25,16 +31,19 @@ def agreement_with_consensus(labelings: Sequence[Ints], samenesses: Sequence[Flo
     That chance is the mean sameness over the labelings that part the two, and one more vote for "together".
     To put two points in one cluster is no vote: many trials have too few clusters, and say nothing by it.
     """
-    n = len(labelings[0])
-    votes, n_votes = np.ones((n, n), np.float32), np.ones((n, n), np.float32)
-    for labels, same in zip(labelings, samenesses, strict=True):
-        votes += same.astype(np.float32)[:, labels][labels]
-        n_votes += labels[:, None] != labels
-    chances = votes / n_votes
+    n, starts = len(labelings[0]), np.cumsum([0, *map(len, samenesses)])
+    # All clusters of all labelings are numbered through, so that each sum over the labelings is one product.
+    clusters = (np.array(labelings) + starts[:-1, None]).T
+    belongs = sparse.csr_array(
+        (np.ones(clusters.size, np.float32), clusters.ravel(), np.arange(n + 1) * len(labelings)), (n, starts[-1])
+    )
+    members = belongs.T.toarray()
+    to_points = [same.astype(np.float32)[:, labels] for labels, same in zip(labelings, samenesses, strict=True)]
+    chances = (1 + belongs @ np.vstack(to_points)) / (1 + len(labelings) - belongs @ members)
     np.fill_diagonal(chances, 0)
 
-    joined = np.array([np.count_nonzero(labels[:, None] == labels) - n for labels in labelings])
-    rightly = np.array([chances[labels[:, None] == labels].sum(dtype=float) for labels in labelings])
+    joined = np.add.reduceat(np.bincount(clusters.ravel(), minlength=starts[-1]) ** 2, starts[:-1]) - n
+    rightly = (belongs.T @ chances)[clusters, np.arange(n)[:, None]].sum(axis=0, dtype=float)
     expected = chances.sum(dtype=float)
     by_luck = joined * expected / (n * (n - 1))
     return {

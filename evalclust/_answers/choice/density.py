@@ -1,6 +1,7 @@
 """What the density of one view says for or against each clustering in it."""
 
 from collections.abc import Iterable, Mapping
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +14,14 @@ from evalclust._answers.choice.landscape import Landscape
 from evalclust._answers.choice.shapes import gaussian_fit, shapes_of
 from evalclust._sweep import CHOICE_SCORES
 from evalclust.algorithms import numbered_by_first_row
-from evalclust.kernels import Ints, attachment
+from evalclust.kernels import Floats, Ints, attachment
 
 
 class Partition(NamedTuple):
     labels: Ints  # Of the landscape's rows, with noise in its nearest cluster.
     borders: Borders
     facts: dict[str, float]
+    judged: dict[bytes, tuple[Floats, dict[str, float]]]  # What `_judged` gave, by the weights.
 
 
 class Survey(NamedTuple):
@@ -50,7 +52,7 @@ def survey(
                 known[key] = _examine(landscape, labels)
             if (number := numbers.setdefault(key, len(partitions))) == len(partitions):
                 partitions.append(known[key])
-            rows[place] = {"partition": number} | {name: np.nan_to_num(scores.get(name, 0)) for name in CHOICE_SCORES}
+            rows[place] = {"partition": number} | {name: _or_zero(scores.get(name, 0)) for name in CHOICE_SCORES}
     return Survey(partitions, pd.DataFrame.from_dict(rows, orient="index"), landscape.anchors)
 
 
@@ -58,21 +60,30 @@ def gather(found: Survey, border_weights: Mapping[str, float]) -> pd.DataFrame:
     """A row of evidence for each surveyed clustering."""
     if not found.partitions:
         return pd.DataFrame()
-    weights, rows, samenesses = np.array([border_weights[name] for name in SIGNS]), [], []
-    for _, borders, facts in found.partitions:
-        log_odds = borders.signs @ weights  # That a border is real.
-        samenesses.append(sameness(borders.sides, expit(-log_odds)))
-        judged = {
-            "needless_borders": samenesses[-1].max(axis=1).mean(),
+    weights = np.array([border_weights[name] for name in SIGNS])
+    samenesses, rows = zip(*(_judged(partition, weights) for partition in found.partitions), strict=True)
+    anchor_labels = [partition.labels[found.anchors] for partition in found.partitions]
+    table = pd.DataFrame(rows).assign(**agreement_with_consensus(anchor_labels, samenesses))
+    return found.clusterings.join(_beside_the_best(table), on="partition")
+
+
+def _or_zero(score: float) -> float:
+    return 0 if isnan(score) else score
+
+
+def _judged(partition: Partition, weights: Floats) -> tuple[Floats, dict[str, float]]:
+    """The sameness of its clusters, and its facts with those on its borders."""
+    if (key := weights.tobytes()) not in partition.judged:
+        log_odds = partition.borders.signs @ weights  # That a border is real.
+        same = sameness(partition.borders.sides, expit(-log_odds))
+        partition.judged[key] = same, partition.facts | {
+            "needless_borders": same.max(axis=1).mean(),
             "n_borders": len(log_odds),
             "n_real_borders": np.count_nonzero(log_odds > 0),
             "mean_border": log_odds.mean(),
             "weakest_border": log_odds.min(),
         }
-        rows.append(facts | judged)
-    anchor_labels = [partition.labels[found.anchors] for partition in found.partitions]
-    table = pd.DataFrame(rows).assign(**agreement_with_consensus(anchor_labels, samenesses))
-    return found.clusterings.join(_beside_the_best(table), on="partition")
+    return partition.judged[key]
 
 
 def _without_specks(labels: Ints) -> Ints:
@@ -85,10 +96,11 @@ def _without_specks(labels: Ints) -> Ints:
 
 def _examine(landscape: Landscape, labels: Ints) -> Partition:
     noise = (labels < 0).mean()
-    labels = _noise_to_nearest(landscape, labels)  # Or a wide margin of noise would pass for a valley.
-    shapes = shapes_of(landscape.coordinates.points, labels)
+    if noise:
+        labels = _noise_to_nearest(landscape, labels)  # Or a wide margin of noise would pass for a valley.
+    shapes = shapes_of(landscape.coordinates, labels)
     borders, shares = borders_of(landscape, labels, shapes), shapes.sizes / len(labels)
-    anchor_labels = labels[landscape.anchors]
+    anchor_labels = labels[landscape.anchors].astype(np.int16)
     together = anchor_labels[:, None] == anchor_labels
     n_together = max(1, np.count_nonzero(together) - len(anchor_labels))
     facts = {
@@ -97,11 +109,11 @@ def _examine(landscape: Landscape, labels: Ints) -> Partition:
         "spread_of_sizes": np.log(shares).std(),
         "cut_neighbours": (labels[landscape.neighbours] != labels[:, None]).mean(),
         "cut_when_rescaled": (labels[landscape.rescaled_neighbours] != labels[:, None]).mean() / (1 - shares @ shares),
-        "root_valleys_inside": np.sqrt(landscape.valleys[together].sum() / n_together),
+        "root_valleys_inside": np.sqrt(float((landscape.valleys * together).sum()) / n_together),
         "leak": _leak(labels, landscape.neighbours),
         "mean_dip": borders.signs[:, SIGNS.index("dip")].mean(),
     }
-    return Partition(labels.astype(np.int16), borders, facts | gaussian_fit(landscape.coordinates, shapes))
+    return Partition(labels.astype(np.int16), borders, facts | gaussian_fit(landscape.coordinates, shapes), {})
 
 
 def _leak(labels: Ints, neighbours: Ints) -> float:
@@ -127,7 +139,8 @@ def _noise_to_nearest(landscape: Landscape, labels: Ints) -> Ints:
 
 def _beside_the_best(table: pd.DataFrame) -> pd.DataFrame:
     """Some evidence has no scale of its own, so it counts by how near it comes to the best in the sweep."""
-    shortfall = table.max() - table
+    compared = table[["expected_rand", "own_shapes", "one_shape"]]
+    shortfall = compared.max() - compared
     return table.assign(
         near_best_expected_rand=-np.log(shortfall["expected_rand"] + 0.03),
         near_best_own_shapes=-np.log(shortfall["own_shapes"] + 0.01),

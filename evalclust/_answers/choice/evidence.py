@@ -1,7 +1,7 @@
 """All that speaks for or against each clustering of one dataset, in terms that compare across its views."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,13 @@ from evalclust._answers.choice.density import Partition, gather, survey
 from evalclust._answers.choice.landscape import Landscape, rows_to_judge
 from evalclust._answers.choice.table_signs import TableSigns
 from evalclust._answers.choice.weights import shipped_weights
-from evalclust.datasets import Columns, Dataset, evenly
+from evalclust.datasets import Columns, Dataset, evenly, n_rows_of
 from evalclust.kernels import Floats, Ints
 from evalclust.metrics import evaluate
 
 _ROWS_FOR_AGREEMENT, _ROWS_FOR_SIGNS = 600, 1500
 _MOST_VOTERS = 1000
+_LABELS_AT_HAND = 10_000_000
 
 
 class Candidate(NamedTuple):
@@ -57,7 +58,7 @@ class Examiner:
     def __init__(self, dataset: Dataset, views: Mapping[str, Dataset], labels_of: Callable[[str], Ints]) -> None:
         self.rows = rows_to_judge(dataset)
         self.landscapes = {name: Landscape(view, self.rows) for name, view in views.items()}
-        self._dataset, self.labels_of = dataset, labels_of
+        self._dataset, self.labels_of = dataset, lru_cache(_LABELS_AT_HAND // n_rows_of(dataset))(labels_of)
         self._partitions: dict[str, dict[bytes, Partition]] = {name: {} for name in views}
         self._agreements = Agreements(min(len(self.rows), _ROWS_FOR_AGREEMENT))
         self._signs: dict[str, dict[str, float]] = {}

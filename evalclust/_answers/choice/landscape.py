@@ -24,6 +24,7 @@ class Coordinates(NamedTuple):
 
     points: Floats
     tiles: Tiles
+    products: Floats  # Each point's outer product with itself, flattened.
     variances: Floats
     floor: Floats  # Added to a covariance, so that it can be inverted.
 
@@ -55,13 +56,14 @@ class Landscape:
         self.tree = self.space.spanning_tree(min(2, n))
         to_neighbours = np.stack([np.repeat(np.arange(n), self.neighbours.shape[1]), self.neighbours.ravel()])
         self.links = np.hstack([to_neighbours, self.tree.edges.T])  # The tree's edges reach across any gap.
-        self.valleys = self._valleys()
+        self.valleys = self._valleys().astype(np.float32)
 
     @cached_property
     def coordinates(self) -> Coordinates:
         points = self._principal_coordinates()
         variances = points.var(axis=0)
-        return Coordinates(points, Tiles(points), variances, np.diag(variances) * 1e-6)
+        products = (points[:, :, None] * points[:, None]).reshape(len(points), -1)
+        return Coordinates(points, Tiles(points), products, variances, np.diag(variances) * 1e-6)
 
     def _principal_coordinates(self) -> Floats:
         """As by PCA, but for any dissimilarity."""

@@ -17,13 +17,15 @@ class Shapes(NamedTuple):
     scatters: Floats  # Sums of outer products about the means.
 
 
-def shapes_of(points: Floats, labels: Ints) -> Shapes:
-    (n, dims), sizes = points.shape, np.bincount(labels)
-    members = sparse.csr_array((np.ones(n), np.argsort(labels, kind="stable"), np.r_[0, sizes.cumsum()]))
-    means = members @ points / sizes[:, None]
-    offsets = points - means[labels]
-    scatters = members @ (offsets[:, :, None] * offsets[:, None]).reshape(n, -1)
-    return Shapes(members, sizes, means, scatters.reshape(-1, dims, dims))
+def shapes_of(coordinates: Coordinates, labels: Ints) -> Shapes:
+    """The points are centred, so what cancels in a scatter is far below the floor that is added to it."""
+    (n, dims), sizes = coordinates.points.shape, np.bincount(labels)
+    rows = np.argsort(labels.astype(np.int16), kind="stable")
+    members = sparse.csr_array((np.ones(n), rows, np.append(0, sizes.cumsum())), (len(sizes), n))
+    sums = members @ coordinates.points
+    means = sums / sizes[:, None]
+    scatters = (members @ coordinates.products).reshape(-1, dims, dims) - sums[:, :, None] * means[:, None]
+    return Shapes(members, sizes, means, scatters)
 
 
 def gaussian_fit(coordinates: Coordinates, shapes: Shapes) -> dict[str, float]:

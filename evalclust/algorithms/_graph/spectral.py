@@ -105,4 +105,4 @@ class Spectral(GraphClusterer):
         directions = vectors[:, :k] / np.linalg.norm(vectors[:, :k], axis=1, keepdims=True)
         data = DistinctPoints(np.ascontiguousarray(directions), graph.nodes.weights[graph.order])
         runs = [lloyd(data, starting_centres(data, k, "k-means++", rng)) for _ in range(self.n_init)]
-        return min(runs, key=lambda run: run.inertia_).labels_
+        return min(runs, key=lambda run: run.inertia).labels

@@ -55,8 +55,7 @@ class MixtureStarts:
         """k-means, from its own start or from Ward's clusters, which seldom put two centres in one group."""
         seeded = lloyd(self.data, starting_centres(self.data, k, "k-means++", rng))
         linked = lloyd(self.data, _means(self._linked, cut(self._ward, k), k))
-        better = linked if linked.inertia_ < seeded.inertia_ * (1 - _MARGIN) else seeded
-        return np.ascontiguousarray(better.cluster_centers_)
+        return (linked if linked.inertia < seeded.inertia * (1 - _MARGIN) else seeded).centres
 
     def _across_gaps(self, k: int, floor: Floats) -> Gaussians | None:
         """Equal Gaussians with gaps between them, if there are such. k-means cuts long clusters crosswise."""
@@ -91,7 +90,7 @@ class MixtureStarts:
 
 
 def kmeans_centres(data: DistinctPoints, k: int, rng: np.random.Generator) -> Floats:
-    return np.ascontiguousarray(lloyd(data, starting_centres(data, k, "k-means++", rng)).cluster_centers_)
+    return lloyd(data, starting_centres(data, k, "k-means++", rng)).centres
 
 
 def _merges(points: Floats) -> Ints:

@@ -1,14 +1,13 @@
 """Density-based clustering validation (Moulavi, Jaskowiak, Campello, Zimek and Sander 2014)."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from evalclust.distances import Space
 from evalclust.errors import InputError
 from evalclust.kernels import dbcv as kernel
-from evalclust.kernels import rivals
+from evalclust.kernels import Flags, rivals
 from evalclust.metrics._internal.pointwise import contrast
 from evalclust.metrics._internal.structures import SharedStructures
 from evalclust.metrics._labels import Codes, Floats, renumber
@@ -16,9 +15,8 @@ from evalclust.metrics._sampling import Strata
 from evalclust.registry import register_metric
 
 _BLOCK_CELLS = 1_000_000
-# In more dimensions a vectorised matrix for each cluster is quicker, as long as it is small.
-_MOST_DIRECT_DIMENSIONS = 8
-_MOST_MATRIX_ROWS = 6000
+_MOST_TREE_DIMENSIONS = 8  # In more, a k-d tree does not shorten the search for a cluster's rival.
+_REMEMBERED_BYTES = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +41,7 @@ class ClusterValidities:
         if len(rows) > data.sample_above:
             sample = Strata(clusters, data.shuffled(rows)).thinned(data.sample_above)
             rows, clusters = rows[sample], clusters[sample]
-        # Sorted by their values, the rows settle any remaining tie alike, however they were ordered.
-        coordinates = data.table if data.space.is_matrix else data.space.points
-        order = np.lexsort((*coordinates[rows].T, clusters))
+        order = np.lexsort((data.rank_by_value[rows], clusters))  # So that any remaining tie is settled alike.
         values = _validities(data, rows[order], clusters[order])
         return cls(values, sizes / len(labels), len(rows) if len(rows) < sizes.sum() else None)
 
@@ -58,18 +54,27 @@ def dbcv(cluster_validities: ClusterValidities) -> float:
 
 def _validities(data: SharedStructures, rows: Codes, clusters: Codes) -> Floats:
     """`rows` come cluster by cluster."""
-    starts, dimensions = np.append(0, np.cumsum(np.bincount(clusters))), data.table.shape[1]
-    if data.is_euclidean and (dimensions <= _MOST_DIRECT_DIMENSIONS or np.diff(starts).max() > _MOST_MATRIX_ROWS):
-        points = data.table[rows]
-        cores, internal, sparseness = kernel.cluster_trees(points, False, starts, dimensions)
-        return contrast(rivals.separations(points[internal], cores[internal], clusters[internal]), sparseness)
+    if sum(map(len, data.cluster_trees)) > _REMEMBERED_BYTES:
+        data.cluster_trees.clear()
+    members = np.split(rows, np.cumsum(np.bincount(clusters))[:-1])
+    cores, internal, sparseness = map(np.concatenate, zip(*(_tree(data, own) for own in members), strict=True))
+    rows, cores, clusters = rows[internal], cores[internal], clusters[internal]
+    if not data.is_euclidean:
+        gaps = _separations(data.space, rows, cores, clusters)
+    elif data.table.shape[1] <= _MOST_TREE_DIMENSIONS:
+        gaps = rivals.separations(data.table[rows], cores, clusters)
+    else:
+        gaps = kernel.separations(data.table[rows], cores, np.append(0, np.cumsum(np.bincount(clusters))))
+    return contrast(gaps, sparseness)
 
-    members = (rows[start:end] for start, end in pairwise(starts))
-    trees = [
-        kernel.cluster_trees(data.space.matrix(own, own), True, np.array([0, len(own)]), dimensions) for own in members
-    ]
-    cores, internal, sparseness = map(np.concatenate, zip(*trees, strict=True))
-    return contrast(_separations(data.space, rows[internal], cores[internal], clusters[internal]), sparseness)
+
+def _tree(data: SharedStructures, rows: Codes) -> tuple[Floats, Flags, Floats]:
+    """The trials of a sweep find many a cluster again."""
+    trees = data.cluster_trees
+    if (key := rows.tobytes()) not in trees:
+        points = data.table[rows] if data.is_euclidean else data.space.matrix(rows, rows)
+        trees[key] = kernel.cluster_trees(points, not data.is_euclidean, np.array([0, len(rows)]), data.table.shape[1])
+    return trees[key]
 
 
 def _separations(space: Space, rows: Codes, cores: Floats, clusters: Codes) -> Floats:

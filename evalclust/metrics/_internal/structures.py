@@ -26,6 +26,7 @@ class SharedStructures:
         self.is_precomputed = isinstance(metric, str) and metric == "precomputed"
         self.table = self.space.points if self.is_euclidean else np.asarray(X)
         self.sample_above = sample_above or len(self.space)
+        self.cluster_trees: dict[bytes, Any] = {}  # DBCV's, by their rows.
         self._seed = seed
 
     @cached_property
@@ -35,6 +36,11 @@ class SharedStructures:
             raise InputError("It needs coordinates under the Euclidean metric.")
         shifted = self.table - self.table[0]  # First, so that a constant column becomes exactly 0.
         return shifted - shifted.mean(axis=0)
+
+    @cached_property
+    def rank_by_value(self) -> Codes:
+        """Each row's place in an order that does not depend on the rows' own."""
+        return np.lexsort((self.table if self.space.is_matrix else self.space.points).T).argsort()
 
     def shuffled(self, rows: Codes) -> Codes:
         """Positions in `rows`, in the one random order that all clusterings share, so they compare fairly."""

@@ -1,15 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= build/lowest
 KERNELS := $(wildcard $(addprefix evalclust/kernels/*.,pyx pxd h))
 
-.PHONY: run test quick docs lint sanitize bench install-check clean
+.PHONY: run test test-lowest quick docs lint sanitize bench install-check clean
 
 run: $(VENV)/built  ## Compare six algorithms on the earthquakes. ARGS="..." adds options.
 	$(BIN)/python -m evalclust experiment=seismic $(ARGS)
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
+
+test-lowest: $(VENV)/built  ## The tests on the lowest declared version of every dependency.
+	scripts/test_lowest.sh $(abspath $(BIN))/python $(LOWEST) $(ARGS)
 
 quick: $(VENV)/has-test  ## All but the tests that tests/conftest.py marks as slow.
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)

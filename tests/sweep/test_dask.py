@@ -25,6 +25,7 @@ from tests.sweep.plugins import (
 )
 
 distributed = pytest.importorskip("distributed")
+run_on_dask = import_module("evalclust._sweep.run.cluster").run_on_dask
 X, TRUTH = blobs()
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -70,6 +71,42 @@ def test_a_plugin_module_that_only_the_driver_has_travels_with_the_work(cluster,
     assert comparison.recommended.labels.tolist() == TRUTH.tolist()
 
 
+def test_a_killed_driver_stops_its_trials_and_the_next_sweep_frees_its_data(cluster):
+    address, _, home = cluster
+    before = len(fits_logged(home / "fits.log"))
+    script = "import sys, evalclust; from tests.sweep.plugins import *; "
+    script += "evalclust.compare(blobs()[0], algorithms=[Slices(2, 'hang')], executor='dask', address=sys.argv[1])"
+    with start_python("-c", script, address) as driver:
+        try:
+            ((_, pid),) = wait_until(lambda: fits_logged(home / "fits.log")[before:])
+            hanging = psutil.Process(pid)
+        finally:
+            driver.kill()
+    wait_until(lambda: not is_running(hanging))
+    with distributed.Client(address, set_as_default=False) as client:
+        assert all(left_behind(client))
+        compare(X, algorithms=[Slices(3)], metrics=QUICK[:1], resamples=0, executor="dask", address=address)
+        wait_until(lambda: not any(left_behind(client)))
+
+
+def left_behind(client):
+    def held(dask_scheduler):
+        return list(dask_scheduler.worker_plugins), list(dask_scheduler.extensions["queues"].queues)
+
+    found = *client.run_on_scheduler(held), client.list_datasets()
+    return [[name for name in names if "evalclust" in name] for names in found]
+
+
+@pytest.mark.parametrize("error", [OSError("The disk is full."), ValueError("No such unit.")])
+def test_an_error_after_connecting_is_not_taken_for_no_connection(cluster, error):
+    def divide(n_workers):
+        raise error
+
+    with pytest.raises(type(error)) as caught:
+        next(run_on_dask(None, divide, cluster[0], None))
+    assert caught.value is error
+
+
 def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):
     address, _, home = cluster
     options = {"algorithms": {SLICES: {"k": range(2, 14)}, "gmm": {"n_components": [2, 3]}}, "metrics": QUICK}
@@ -110,3 +147,20 @@ def test_an_absent_scheduler_is_a_message(monkeypatch):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(EvalclustError, match=f"No connection to the Dask scheduler at {address}"):
             compare(X, algorithms=[SLICES], executor="dask", address=address)
+
+
+def test_a_scheduler_that_dies_is_a_message(tmp_path, monkeypatch):
+    monkeypatch.setattr("evalclust._sweep.run.cluster._CONNECT_SECONDS", 2)
+    file = tmp_path / "scheduler.json"
+    words = "-m", "distributed.cli.dask_scheduler", *LOOPBACK, "--scheduler-file", file, "--port", 0
+    with ThreadPoolExecutor() as background, start_python(*words, cwd=tmp_path) as scheduler:
+        try:
+            wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+            address = json.loads(file.read_text())["address"]
+            sweep = background.submit(compare, X, algorithms=[Slices(3)], executor="dask", address=address)
+            with distributed.Client(address, set_as_default=False) as client:
+                wait_until(lambda: client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+        finally:
+            scheduler.kill()
+    with pytest.raises(EvalclustError, match=r"Lost the connection to the Dask scheduler|scheduler .* has gone"):
+        sweep.result()

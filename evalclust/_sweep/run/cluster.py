@@ -7,6 +7,7 @@ costs one trial there too, and never the Dask worker.
 import logging
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from tempfile import TemporaryDirectory
 from time import sleep
@@ -34,8 +35,18 @@ class _JobPlugin(WorkerPlugin):
     def __init__(self, job: Job) -> None:
         self.job = job
         self.library = library_fingerprint()
+        self.cancelled: set[object] = set()
+        self.is_over = False
+
+    def transition(self, key: object, start: str, finish: str, **_: Any) -> None:
+        """Dask cannot stop a running task, and only marks it when its client has gone."""
+        if finish == "cancelled":
+            self.cancelled.add(key)
+        else:
+            self.cancelled.discard(key)
 
     def teardown(self, worker: object) -> None:
+        self.is_over = True
         WORKERS.rest()
 
 
@@ -45,18 +56,23 @@ def run_on_dask(
     """Yield outcomes as they arrive. `divide(n_workers)` makes the units; closing stops the work."""
     with _connected(address, n_jobs) as client, ExitStack() as cleanup:
         name = _PREFIX + client.id
-        units = divide(sum(client.nthreads().values()) or _THREADS_IF_UNKNOWN)
-        _clear_abandoned(client)
-        arrivals = Queue(name, client=client)
-        cleanup.callback(_quietly, arrivals.close)
-        cleanup.callback(_quietly, client.unregister_worker_plugin, name)
-        client.register_plugin(_JobPlugin(job), name=name)
-        futures = {
-            client.submit(_run_unit, name, pickle.dumps(unit), key=(name, number), priority=-number): unit
-            for number, unit in enumerate(units)
-        }
-        cleanup.callback(lambda: _quietly(client.cancel, list(futures)))
-        yield from _collect(arrivals, futures)
+        with _in_touch(address):
+            n_threads = sum(client.nthreads().values())
+        units = {(name, number): unit for number, unit in enumerate(divide(n_threads or _THREADS_IF_UNKNOWN))}
+        pickled = {key: pickle.dumps(unit) for key, unit in units.items()}
+        plugin = _JobPlugin(job)
+        with _in_touch(address):
+            _clear_abandoned(client)
+            client.publish_dataset(True, name=name)  # By this, a later sweep finds what a killed one has left.
+            arrivals = Queue(name, client=client)
+            cleanup.callback(_clear, client, arrivals)
+            client.register_plugin(plugin, name=name)
+            futures = {
+                client.submit(_run_unit, name, pickled[key], key=key, priority=-key[1]): unit
+                for key, unit in units.items()
+            }
+            cleanup.callback(lambda: _quietly(client.cancel, list(futures)))
+        yield from _collect(arrivals, futures, address)
 
 
 def _run_unit(name: str, pickled_unit: bytes) -> None:
@@ -65,12 +81,11 @@ def _run_unit(name: str, pickled_unit: bytes) -> None:
     plugin = dask_worker.plugins[name]
     if plugin.library != library_fingerprint():
         raise EvalclustError(f"The Dask worker {dask_worker.address} has another version of evalclust.")
-    task = dask_worker.state.tasks[dask_worker.get_current_task()]
+    key = dask_worker.get_current_task()
     arrivals = Queue(name)
 
     def cancelled() -> bool:
-        # Dask cannot stop a running task, and only marks it when its client has gone.
-        return task.state == "cancelled" or dask_worker.plugins.get(name) is not plugin
+        return plugin.is_over or key in plugin.cancelled
 
     try:
         with WORKERS.borrow() as worker:
@@ -80,15 +95,17 @@ def _run_unit(name: str, pickled_unit: bytes) -> None:
         arrivals.close()
 
 
-def _collect(arrivals: Queue, futures: dict[Future, Unit]) -> Iterator[Outcome]:
+def _collect(arrivals: Queue, futures: dict[Future, Unit], address: str | None) -> Iterator[Outcome]:
     """Each trial's outcome once, although Dask runs a unit again when its worker dies."""
     expected = {task.trial for unit in futures.values() for task in unit.tasks}
     while expected:
         ended = [future for future in futures if future.done()]  # Their outcomes are in the queue by now.
-        outcomes = [pickle.loads(each) for each in arrivals.get(batch=True)]
+        with _in_touch(address):
+            arrived = arrivals.get(batch=True)
+            lost = [outcome for future in ended for outcome in _losses(future, futures.pop(future))]
         for future in ended:
-            outcomes += _losses(future, futures.pop(future))
             future.release()  # Or Dask would run it again on losing the worker that holds its result.
+        outcomes = [*map(pickle.loads, arrived), *lost]
         for outcome in outcomes:
             if outcome.trial in expected:
                 expected.remove(outcome.trial)
@@ -100,7 +117,7 @@ def _collect(arrivals: Queue, futures: dict[Future, Unit]) -> Iterator[Outcome]:
 def _losses(future: Future, unit: Unit) -> list[Outcome]:
     """Outcomes for any trials that a finished task did not report."""
     if future.cancelled():
-        raise ConnectionError("the scheduler cancelled the work")
+        raise EvalclustError("The Dask scheduler has cancelled the work, or has gone.")
     error = future.exception() if future.status == "error" else None
     if error is not None and not isinstance(error, KilledWorker):
         raise EvalclustError(f"The Dask cluster cannot run trials. {error}") from error
@@ -113,11 +130,20 @@ def _connected(address: str | None, n_jobs: int | None) -> Iterator[Client]:
     with ExitStack() as stack:
         cluster = address or stack.enter_context(_local_cluster(worker_count(n_jobs)))
         try:
-            yield stack.enter_context(Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False))
+            client = stack.enter_context(Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError) as error:
-            if isinstance(error, EvalclustError):
-                raise
             raise EvalclustError(f"No connection to the Dask scheduler at {address}: {error}") from error
+        yield client
+
+
+@contextmanager
+def _in_touch(address: str | None) -> Iterator[None]:
+    """For calls to the scheduler alone, so that no other error is taken for its loss."""
+    try:
+        yield
+    except (OSError, RuntimeError, CancelledError) as error:
+        place = f"at {address}" if address else "on this machine"
+        raise EvalclustError(f"Lost the connection to the Dask scheduler {place}: {error}") from error
 
 
 @contextmanager
@@ -144,16 +170,22 @@ def _local_cluster(n_threads: int) -> Iterator[LocalCluster]:
 
 def _clear_abandoned(client: Client) -> None:
     """Free the data of sweeps whose drivers were killed."""
+    sweeps = [name for name in client.list_datasets() if str(name).startswith(_PREFIX)]
+    if not sweeps:
+        return
+    alive = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.clients))
+    for name in sweeps:
+        if name.removeprefix(_PREFIX) not in alive:
+            arrivals = Queue(name, client=client)
+            arrivals.close()  # A queue lasts until it is closed as often as it was opened. This is the driver's turn.
+            _clear(client, arrivals)
 
-    def abandoned(dask_scheduler: Any, prefix: str = _PREFIX) -> list[str]:
-        ours = [name for name in dask_scheduler.worker_plugins if name.startswith(prefix)]
-        names = [name for name in ours if name.removeprefix(prefix) not in dask_scheduler.clients]
-        for name in names:
-            dask_scheduler.extensions["queues"].release(name)
-        return names
 
-    for name in client.run_on_scheduler(abandoned):
-        _quietly(client.unregister_worker_plugin, name)
+def _clear(client: Client, arrivals: Queue) -> None:
+    """A sweep's queue, plugin and entry share one name."""
+    _quietly(client.unregister_worker_plugin, arrivals.name)
+    _quietly(arrivals.close)
+    _quietly(client.unpublish_dataset, arrivals.name)
 
 
 def _quietly(tidy_up: Callable[..., object], *arguments: object) -> None:

@@ -36,7 +36,9 @@ class Reading:
     decimal: Annotated[str | None, About("the decimal mark")] = None
     thousands: Annotated[str | None, About("the mark between thousands")] = None
     header: Annotated[bool | int | None, About("true, false or the header's line number, from 1")] = None
-    sheet: Annotated[str | int | None, About("a workbook's sheet, by name or position")] = None
+    sheet: Annotated[
+        str | int | None, About("a workbook's sheet, by name or position", "Also a MATLAB variable or a JSON key.")
+    ] = None
     max_file_mb: Annotated[float, About("a larger file is refused")] = 2_000
     max_unpacked_mb: Annotated[float, About("a file that unpacks to more is refused")] = 8_000
 
@@ -80,6 +82,9 @@ class Preparation:
         About("the columns that hold categories, or auto", "A mapping gives each a loss matrix."),
     ] = None
     missing: Annotated[str | None, About("rows with gaps: drop, impute or error")] = None
+    missing_codes: Annotated[
+        Any, About("values that mean missing, as [-200,refused]", "A mapping gives each column its own.")
+    ] = None
     coordinates: Annotated[str | None, About("the coordinates: auto, none, polar or spherical")] = None
     scale: Annotated[str | None, About("the scaling: auto, none, standard, robust or minmax")] = None
     pca: Annotated[

@@ -14,12 +14,16 @@ from scipy import sparse
 from evalclust._options import Reading
 from evalclust._wording import listing
 from evalclust.datasets._dataset import Dataset, n_rows_of
-from evalclust.datasets._prepare.convert import as_dataframe, table_of_array
+from evalclust.datasets._prepare.codes import as_gaps
+from evalclust.datasets._prepare.convert import table_of_array
+from evalclust.datasets._prepare.frames import as_dataframe, is_table
 from evalclust.datasets._prepare.inputs import as_frame
-from evalclust.datasets._prepare.labels import NO_LABEL, spelling
+from evalclust.datasets._prepare.labels import NO_LABEL, factorized, spelling
+from evalclust.datasets._prepare.profile import side_by_side
 from evalclust.datasets._read.files import as_path, existing_file, naming
 from evalclust.datasets._read.formats import read_file
-from evalclust.datasets._read.numbers import Numbers, is_number, read_numbers
+from evalclust.datasets._read.numbers import Numbers, read_numbers
+from evalclust.datasets._read.spelling import is_number
 from evalclust.datasets._read.table import Table, is_text
 from evalclust.datasets._recipe import InputColumn, Recipe
 from evalclust.errors import InputError
@@ -79,10 +83,13 @@ def input_values(recipe: Recipe, rows: Any) -> Floats:
     table = _as_table(rows, recipe)
     names = _find(recipe, table)
     numbers = _numbers(table, [names[it.name] for it in recipe.columns if it.kind == "number"])
-    values = np.empty((len(table), len(recipe.columns)))
-    for out, column in zip(values.T, recipe.columns, strict=True):
-        name = names[column.name]
-        out[:] = numbers[name].values if column.kind == "number" else _places(table.columns[name], column)
+    columns = [
+        as_gaps(numbers[names[it.name]].values, it.missing_codes)
+        if it.kind == "number"
+        else _places(table.columns[names[it.name]], it)
+        for it in recipe.columns
+    ]
+    values = side_by_side(columns, len(table))
     for row, at in np.argwhere(np.isinf(values))[:1]:
         raise InputError(f"Column {recipe.columns[at].name!r} holds infinity in {table.place(row)}.")
     return values
@@ -128,12 +135,17 @@ def _knows_its_input(dataset: Dataset) -> bool:
 
 
 def _places(cells: pa.Array, column: InputColumn) -> Floats:
-    positions, distinct = pd.factorize(cells.to_pandas())
+    positions, distinct = factorized(cells)
     places = {level.casefold(): at for at, level in enumerate(column.levels)}
     exact = {level: at for at, level in enumerate(column.levels)}
     unknown = -1 if column.kind == "category" else np.nan
     codes = [
-        exact.get(name, np.nan if name.lower() in NO_LABEL else places.get(name.casefold(), unknown))
+        exact.get(
+            name,
+            np.nan
+            if name.lower() in NO_LABEL or name in column.missing_codes
+            else places.get(name.casefold(), unknown),
+        )
         for name in map(spelling, distinct)
     ]
     return np.array([*codes, np.nan])[positions]
@@ -143,7 +155,8 @@ def _numbers(table: Table, names: list[str]) -> dict[str, Numbers]:
     """The columns are known to hold numbers, so words among them are gaps, however many."""
     columns = {name: table.columns[name] for name in names}
     columns |= {name: it.dictionary_decode() for name, it in columns.items() if pa.types.is_dictionary(it.type)}
-    numbers = read_numbers(replace(table, columns=columns), names)
+    table = replace(table, columns=columns, has_flags=True)
+    numbers = read_numbers(table, names)
     for name in (name for name in names if name not in numbers):
         cells = columns[name]
         if cells.null_count == len(cells):
@@ -170,8 +183,8 @@ def _given_frame(rows: Any, recipe: Recipe) -> pd.DataFrame | None:
         return pd.DataFrame([rows])
     is_records = isinstance(rows, list) and all(isinstance(row, Mapping) for row in rows)
     is_records |= isinstance(rows, np.ndarray) and rows.dtype.names is not None
-    if is_records or isinstance(rows, pd.DataFrame | Mapping) or hasattr(rows, "to_pandas"):
-        return pd.DataFrame(as_dataframe(rows))
+    if is_records or is_table(rows):
+        return as_dataframe(rows)
     return None
 
 

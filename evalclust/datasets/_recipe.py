@@ -11,12 +11,16 @@ from evalclust.kernels import Floats
 
 @dataclass(frozen=True)
 class InputColumn:
-    """A column of the user's table. Words count as their places in `levels`, and a gap as `fill`."""
+    """A column of the user's table. Words count as their places in `levels`, and a gap as `fill`.
+
+    A cell that is one of the `missing_codes` is a gap.
+    """
 
     name: str
     kind: Literal["number", "ordered", "category"]
     fill: float
     levels: tuple[str, ...] = ()
+    missing_codes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

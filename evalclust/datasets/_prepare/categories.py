@@ -13,6 +13,7 @@ from evalclust._wording import listing
 from evalclust.datasets._dataset import Dataset
 from evalclust.datasets._prepare.labels import spelling
 from evalclust.datasets._prepare.transform import noted
+from evalclust.datasets._read.limits import MOST_LEVELS
 from evalclust.datasets._read.table import Table
 from evalclust.distances import Mixed, require_memory
 from evalclust.errors import InputError
@@ -54,15 +55,25 @@ def with_indicators(
     *,
     are_ones: bool,
 ) -> Dataset:
+    for column in (column for column in codes if len(levels[column]) > MOST_LEVELS):
+        raise InputError(
+            f"Column {column!r} has {len(levels[column]):,} categories, and the limit is {MOST_LEVELS:,}. "
+            "Leave it out with dataset.ignore=..., or group its rare values."
+        )
     names = [f"{column}={level}" for column in codes for level in levels[column]]
     require_memory(2 * 8 * len(dataset.X) * len(names), f"A column for each of {len(names):,} categories")
     # Two indicators differ at a mismatch, which should add 1 to the squared distance.
     indicator = 1.0 if are_ones else 0.5**0.5
-    blocks = [(codes[column][:, None] == np.arange(len(levels[column]))) * indicator for column in codes]
+    rows, start = np.arange(len(dataset.X)), dataset.X.shape[1]
+    X = np.zeros((len(rows), start + len(names)))
+    X[:, :start] = dataset.X
+    for column, places in codes.items():
+        X[rows, start + places.astype(np.intp)] = indicator
+        start += len(levels[column])
     note = f"{listing(list(codes))} became a column for each category"
     note += "." if are_ones else "; a mismatch is a distance of 1."
     dataset = replace(dataset, _recipe=dataset._recipe and replace(dataset._recipe, indicator=indicator))
-    return noted(dataset, note, np.hstack([dataset.X, *blocks]), *dataset.feature_names, *names)
+    return noted(dataset, note, X, *dataset.feature_names, *names)
 
 
 def with_codes(

@@ -11,10 +11,11 @@ from scipy import sparse
 
 from evalclust._options import Preparation, PreparationForViews, check_options, option_names, pick, takes_options
 from evalclust.datasets._dataset import MISSING_LABEL, Dataset, n_rows_of
+from evalclust.datasets._prepare.frames import as_dataframe, is_table
 from evalclust.datasets._prepare.geography import find_lat_lon
 from evalclust.datasets._prepare.matrix import checked_matrix
 from evalclust.datasets._prepare.steps import matrix_dataset, prepare, with_automatic_choices, with_truth
-from evalclust.datasets._read.table import Table, as_column
+from evalclust.datasets._read.table import Table, columns_of_array
 from evalclust.datasets._recipe import Recipe
 from evalclust.distances import Mixed, require_memory
 from evalclust.errors import InputError
@@ -26,7 +27,7 @@ def as_dataset(X: Any, truth: Any = None, **options: Any) -> Dataset:
 
     Parameters
     ----------
-    X : array-like of shape (n, d), DataFrame or Dataset
+    X : array-like of shape (n, d), DataFrame of pandas or Polars, Arrow table, or Dataset
         An array of numbers is taken as it is, less its rows with NaN. A DataFrame is treated like a file:
         identifiers, dates, constants and text are left out, and `scale` and `coordinates` default to "auto".
     truth : array-like of shape (n,) or str, optional
@@ -59,18 +60,11 @@ def converted(X: Any, truth: Any, options: Mapping[str, Any], manner: type[Prepa
         X = Dataset(X, metric=preparation.metric or "euclidean")
     if isinstance(X, Dataset):
         return _from_dataset(X if truth is None else _relabelled(X, truth), preparation)
-    if isinstance(X, pd.DataFrame | Mapping) or hasattr(X, "to_pandas"):
-        dataset = _from_frame(as_dataframe(X), truth, preparation)
+    if is_table(X):
+        dataset = from_frame(as_dataframe(X), truth, with_automatic_choices(preparation))
     else:
         dataset = _from_array(_as_array(X), preparation)
     return dataset if truth is None else _with_given_truth(dataset, truth)
-
-
-def as_dataframe(X: Any) -> pd.DataFrame:
-    try:
-        return X.to_pandas() if hasattr(type(X), "to_pandas") else pd.DataFrame(X)
-    except ValueError as error:
-        raise InputError(f"X is no table: {error}.") from None
 
 
 def _as_array(X: Any) -> np.ndarray:
@@ -108,17 +102,17 @@ def _from_array(array: np.ndarray, options: Preparation) -> Dataset:
     except (TypeError, ValueError):
         points = None
     if points is None:
-        return _from_frame(pd.DataFrame(array), None, options)
+        return from_frame(pd.DataFrame(array), None, with_automatic_choices(options))
     if options.precomputed and options.label is None:
         return matrix_dataset(checked_matrix(points), options)
     return _from_dataset(Dataset(points, feature_names=tuple(f"x{j}" for j in range(points.shape[1]))), options)
 
 
 def table_of_array(array: np.ndarray, names: tuple[str, ...]) -> Table:
-    return Table.of(names or [""] * array.shape[1], map(as_column, array.T))
+    return Table.of(names or [""] * array.shape[1], columns_of_array(array))
 
 
-def _from_frame(frame: pd.DataFrame, truth: Any, options: Preparation) -> Dataset:
+def from_frame(frame: pd.DataFrame, truth: Any, options: Preparation) -> Dataset:
     table = Table.of_frame(frame)
     if truth is not None:  # As in compare(frame, frame["kind"]): the answer is no feature.
         labels = pd.Series(np.asarray(truth, object).ravel(), dtype=object)
@@ -128,7 +122,7 @@ def _from_frame(frame: pd.DataFrame, truth: Any, options: Preparation) -> Datase
     if isinstance(mixed := options.metric, Mixed):
         options = replace(options, metric=replace(mixed, categorical=_named_losses(mixed.categorical, frame)))
     options = replace(options, categorical=_named_losses(options.categorical, frame))
-    dataset = prepare(table, with_automatic_choices(options))
+    dataset = prepare(table, options)
     return dataset if dataset.metric == "precomputed" else replace(dataset, _table=frame.copy())
 
 

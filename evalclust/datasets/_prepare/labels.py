@@ -1,15 +1,17 @@
 """Reference labels, from numbers or text, as classes 0, 1, ..."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 from evalclust.datasets._dataset import MISSING_LABEL, REFERENCE_NOISE
-from evalclust.datasets._read.numbers import plain_number
-from evalclust.datasets._read.table import clean_text
+from evalclust.datasets._read.spelling import plain_number
+from evalclust.datasets._read.table import as_series, clean_text, is_text
 
 # Fewer than for numbers: "none" and "-" may well be classes.
 NO_LABEL = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "?"}
@@ -32,9 +34,9 @@ class Classes:
         return ", ".join([f"{len(self.names):,} class{'es' * (len(self.names) != 1)}", *parts])
 
 
-def encode_labels(values: ArrayLike, *, noise: bool = True) -> Classes:
+def encode_labels(values: ArrayLike | pa.Array, *, noise: bool = True) -> Classes:
     """Number the distinct labels in their natural order. If `noise`, -1 is reference noise."""
-    positions, distinct = pd.factorize(pd.Series(values))
+    positions, distinct = factorized(values)
     spellings = [spelling(value) for value in distinct]
     missing = {text for text in spellings if text.lower() in NO_LABEL}
     names = set(spellings) - missing
@@ -50,10 +52,21 @@ def encode_labels(values: ArrayLike, *, noise: bool = True) -> Classes:
     return Classes(codes[positions], tuple(ordered))
 
 
+def factorized(values: ArrayLike | pa.Array) -> tuple[NDArray[np.integer], Iterable[object]]:
+    """The distinct values, and the position of each value among them, which is -1 for a null."""
+    if isinstance(values, pa.Array) and is_text(values):
+        found = values.dictionary_encode()
+        indices = found.indices.fill_null(-1) if found.null_count else found.indices
+        return indices.to_numpy(), found.dictionary.to_pylist()
+    return pd.factorize(as_series(values) if isinstance(values, pa.Array) else pd.Series(values))
+
+
 def spelling(value: object) -> str:
     """One spelling for 3, 3.0, 3.0e+00 and " 3", and for text that differs only invisibly."""
     text = clean_text(value)
-    number = plain_number(text) if re.fullmatch(r"\(\d+\)|[\d.,e+\N{MINUS SIGN}-]+", text) else ""
+    if text[:1].isalpha():
+        return text
+    number = plain_number(text) if re.fullmatch(r"\(\d+\)|[\d.,e+\N{MINUS SIGN}-]{1,400}", text) else ""
     if _WHOLE.fullmatch(number):
         return str(int(re.split("[.,]", number)[0]))
     if re.fullmatch(r"-?\d\.\d+e\+\d\d", number) and float(number).is_integer():

@@ -22,7 +22,7 @@ class NoDistancesError(InputError):
 def numeric_block(table: Table, numbers: Mapping[str, Numbers]) -> list[NDArray[np.float64]]:
     """The columns that would be the matrix: without row names and empty margins, in the rows' order."""
     names = [name for name in numbers if name not in table.unnamed or not np.isnan(numbers[name].values).all()]
-    if not names or len(table) > 2 * len(names):
+    if not names or len(table) > 2 * len(names) or len(names) > len(table) + 1:
         return [numbers[name].values for name in names]
     rows = np.arange(len(table))
     if len(rows) > len(names):  # Units and totals leave empty rows; in a square, a triangle does.

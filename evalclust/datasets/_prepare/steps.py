@@ -16,6 +16,7 @@ from evalclust.datasets._prepare.categories import (
     with_codes,
     with_indicators,
 )
+from evalclust.datasets._prepare.codes import Codes, codes_by_column, without_coded_cells, without_coded_numbers
 from evalclust.datasets._prepare.columns import select_columns
 from evalclust.datasets._prepare.geography import find_lat_lon
 from evalclust.datasets._prepare.inputs import as_frame, described_columns, order_notes
@@ -31,7 +32,7 @@ from evalclust.datasets._prepare.transform import (
     rescale,
 )
 from evalclust.datasets._read.numbers import Numbers, read_numbers
-from evalclust.datasets._read.table import Table
+from evalclust.datasets._read.table import Table, as_series
 from evalclust.datasets._recipe import Recipe
 from evalclust.distances import Minkowski
 from evalclust.errors import InputError
@@ -54,15 +55,22 @@ def prepare(table: Table, options: Preparation, *, judge: bool = True) -> Datase
         raise InputError("There are no rows of data.")
     label = None if options.label is None else table.find(options.label)
     names = _candidates(table, options, label)
-    numbers = read_numbers(table, names)
+    codes = codes_by_column(table, options.missing_codes, names)
+    given, table = table, without_coded_cells(table, codes)
+    read = read_numbers(table, names)
+    numbers = without_coded_numbers(read, codes)
     matrix, doubts = _distances(table, numbers, options, judge)
-    dataset = _points(table, names, numbers, options, judge) if matrix is None else matrix_dataset(matrix, options)
+    if matrix is None:
+        dataset = _points(table, names, numbers, codes, options, judge)
+    else:
+        dataset = matrix_dataset(matrix, options)
     dataset = replace(dataset, notes=(*table.notes, *doubts, *dataset.notes))
     if table.from_file and matrix is None:
-        dataset = replace(dataset, _table=as_frame(table, numbers))
+        intact = {name: it for name, it in read.items() if table.columns[name] is given.columns[name]}
+        dataset = replace(dataset, _table=as_frame(given, intact))
     if label is None:
         return dataset
-    return with_truth(dataset, table.columns[label].to_pandas(), f"The reference is {label}")
+    return with_truth(dataset, as_series(table.columns[label]), f"The reference is {label}")
 
 
 def _distances(
@@ -110,7 +118,7 @@ def _candidates(table: Table, options: Preparation, label: str | None) -> list[s
 
 
 def _points(
-    table: Table, names: list[str], numbers: Mapping[str, Numbers], options: Preparation, judge: bool
+    table: Table, names: list[str], numbers: Mapping[str, Numbers], gaps: Codes, options: Preparation, judge: bool
 ) -> Dataset:
     mixed, for_views = mixed_metric(options), isinstance(options, PreparationForViews)
     named = named_categories(table, options)
@@ -125,13 +133,15 @@ def _points(
         by_default=options.categorical is None and (for_views or not numbers),
         judge=judge and options.columns is None,
     )
-    described, values = described_columns(table, selection, keep_order=for_views and mixed is None, unordered=named)
+    described, values = described_columns(
+        table, selection, gaps, keep_order=for_views and mixed is None, unordered=named
+    )
     missing = options.missing or ("keep" if for_views else None)
     categories = [column for column in described if column.kind == "category"]
-    columns, rows, notes = complete_rows(values, {it.name: it.fill for it in described}, table, missing)
+    values, rows, notes = complete_rows(values, described, table, missing)
     numeric = [column.name for column in described if column.kind != "category"]
     dataset = Dataset(
-        np.column_stack([np.empty((len(rows), 0)), *(columns[name] for name in numeric)]),
+        np.ascontiguousarray(values[:, : len(numeric)]),
         feature_names=tuple(numeric),
         metric=options.metric or "euclidean",
         source_rows=None if len(rows) == len(table) else rows,
@@ -143,7 +153,7 @@ def _points(
         # A mismatch of categories costs 1, so the numbers beside them need a common scale.
         scale = "standard" if categories and options.scale == "auto" else options.scale
         dataset = rescale(change_coordinates(_located(dataset), options.coordinates or "none"), scale or "none")
-    codes = {column.name: columns[column.name] for column in categories}
+    codes = {column.name: it for column, it in zip(categories, values.T[len(numeric) :], strict=True)}
     levels = {column.name: column.levels for column in categories}
     if mixed is not None:
         if options.pca:

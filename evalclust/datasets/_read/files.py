@@ -16,16 +16,15 @@ from os import PathLike
 from pathlib import Path
 from typing import IO
 
-from charset_normalizer import from_bytes
-
 from evalclust._options import Reading
-from evalclust.distances import require_memory
+from evalclust.datasets._read.limits import MB, check_size
 from evalclust.errors import InputError
 
-MB = 1_000_000
 ZIP_SIGNATURE = b"PK\x03\x04"
 
-PACKERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+PACKERS = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open} | {
+    b"BZh%d1AY" % level: bz2.open for level in range(1, 10)
+}
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,7 +34,6 @@ _BYTE_ORDER_MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "big5", "cp850"]
 _SAMPLE_BYTES = 4096
-_COPIES_WHILE_READING = 4
 
 
 @contextmanager
@@ -45,6 +43,8 @@ def naming(file: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{file} does not fit into memory, or it is damaged.") from None
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise InputError(f"Cannot read {file}: {reason}.") from None
@@ -72,9 +72,9 @@ def existing_file(path: Path) -> Path:
 def read_bytes(path: Path | zipfile.Path, limits: Reading) -> bytes:
     """The content of a file, unpacked if it is gzip, bzip2 or xz."""
     with path.open("rb") as file:
-        if isinstance(path, Path):
-            check_size(path.stat().st_size, "max_file_mb", limits)
-        content = read_within(file, "max_file_mb", limits)
+        size = path.stat().st_size if isinstance(path, Path) else 0
+        check_size(size, "max_file_mb", limits)
+        content = file.read(size) if size else read_within(file, "max_file_mb", limits)
     for signature, unpack in PACKERS.items():
         if content.startswith(signature):
             with unpack(io.BytesIO(content)) as unpacked:  # type: ignore[operator]
@@ -91,11 +91,17 @@ def read_within(file: IO[bytes], limit: str, limits: Reading) -> bytes:
     return content.getvalue()
 
 
-def check_size(n_bytes: int, limit: str, limits: Reading) -> None:
-    if n_bytes > (megabytes := getattr(limits, limit)) * MB:
-        what = "The file is" if limit == "max_file_mb" else "Unpacked, the file is"
-        raise InputError(f"{what} larger than the limit of {megabytes:,g} MB. Raise it with dataset.{limit}=...")
-    require_memory(_COPIES_WHILE_READING * n_bytes, "Reading the file")
+def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """As `decode`, with plain line ends. Most files are so already, and a long one is then not copied."""
+    notes: list[str] = []
+    if encoding or b"\x00" in content or content.endswith(b"\x1a") or not content.isascii():
+        text, notes = decode(content, encoding)
+        content = text.encode(errors="replace")
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n")
+    if b"\r" in content:  # Doubled by a second conversion, or from an old Mac.
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content, notes
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -120,8 +126,8 @@ def require_no_zero(text: str, lines_before: int = 0) -> None:
     if (position := text.find("\x00")) >= 0:
         line = lines_before + text.count("\n", 0, position) + 1
         raise InputError(
-            f"Line {line:,} holds a zero byte. The file is damaged, or it is not text, a workbook, Parquet "
-            "or npy, or it needs dataset.encoding=..."
+            f"Line {line:,} holds a zero byte. The file is damaged, or its format is not one that is read "
+            "(save it as CSV), or it needs dataset.encoding=..."
         )
 
 
@@ -148,5 +154,7 @@ def guess_encoding(content: bytes) -> str:
     foreign, accents = sum(byte > 0x7F for byte in sample), sum(byte >= 0xA0 for byte in sample)
     if foreign < 4 or foreign / 2 < accents <= len(re.findall(b"[A-Za-z]", sample)):
         return "cp1252"
+    from charset_normalizer import from_bytes  # Few files need it.
+
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

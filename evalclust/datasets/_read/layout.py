@@ -1,21 +1,24 @@
 """Where the header and the data lie among titles, comments and units."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
-
-import numpy as np
-import pyarrow as pa
 
 from evalclust._wording import counted
-from evalclust.datasets._read.numbers import is_number, is_words
+from evalclust.datasets._read.header import header_levels, is_a_record, names_by_number, spanned
+from evalclust.datasets._read.rows import (
+    Row,
+    as_texts,
+    is_comment,
+    mostly_numbers,
+    n_filled,
+    narrowed,
+    skipped_note,
+    usual_width,
+)
+from evalclust.datasets._read.spelling import is_number, is_whole, is_words
 from evalclust.errors import InputError
 
-Row: TypeAlias = Sequence[str]
-
-HEAD_ROWS = 200
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|[kcmµn]?[mgsl]|deg(rees?)?\w*|°.?|%|\w+/\w+|utc|units?|-|")
 
 
@@ -46,7 +49,7 @@ class _RecordShape:
         numeric = [j for j, cells in enumerate(columns) if mostly_numbers(cells)]
         used = sum(any(map(str.strip, cells)) for cells in columns)
         firsts = [row[0] for row in body if len(row) == width]
-        row_names = {cell for cell in firsts if _is_whole(cell) or is_words(cell)}
+        row_names = {cell for cell in firsts if is_whole(cell) or is_words(cell)}
         return cls(width, used, numeric, spaced, len(row_names) == len(firsts))
 
     def measures(self, row: Row) -> list[str]:
@@ -57,7 +60,7 @@ class _RecordShape:
             return False
         numbers = list(filter(is_number, cells := self.measures(row)))
         # Beside words, a year may be a column's name, but 1.25 is a measurement.
-        return bool(numbers) and (not any(map(is_words, cells)) or not all(map(_is_whole, numbers)))
+        return bool(numbers) and (not any(map(is_words, cells)) or not all(map(is_whole, numbers)))
 
     def may_be_header(self, row: Row) -> bool:
         cells = _uncommented(row)
@@ -76,26 +79,52 @@ class _RecordShape:
         return not row or is_comment(row) or (any(map(is_words, cells)) and not any(map(is_number, cells)))
 
 
-def find_layout(head: Sequence[Row], header: bool | int | None, *, spaced: bool = False) -> TableLayout:
+def find_layout(rows: Sequence[Row], header: bool | int | None, *, spaced: bool = False) -> TableLayout:
     """Find the table in the first rows of a file, blank ones included.
 
     If `spaced`, the cells were split at white space, so a title has as many as it has words.
     """
-    if not any(map(n_filled, head)):
+    if not any(map(n_filled, rows)):
         raise InputError("It is empty.")
+    widest = max(map(len, rows))
+    head = narrowed(rows, widest)
+    if not any(map(n_filled, head)) or sum(len(row) >= widest - 1 for row in rows) < min(2, len(rows)):
+        head = list(rows)
     shape = _RecordShape.of(head, spaced)
+    width = shape.width + widest - max(map(len, head))
     full = (i for i, row in enumerate(head) if shape.is_record(row) and n_filled(row) > shape.used / 2)
     first = next(full, len(head))
+    if isinstance(header, bool | None) and header is not False and (stacked := _stacked(rows, head, first, shape)):
+        return stacked
     at = _header_row(head, first, shape, header)
     if at is None:
-        start = next((i for i in range(first) if _starts_bare_table(head[i], shape)), first)
+        top = next(i for i, row in enumerate(head) if n_filled(row))
+        start = next((i for i in range(first) if _starts_bare_table(head[i], shape)), first if shape.numeric else top)
         note = "The table has no header, so its columns are called x0, x1, ..."
-        return TableLayout([""] * shape.width, start, [*skipped_note(head[:start], "above the table"), note])
+        return TableLayout([""] * width, start, [*skipped_note(head[:start], "above the table"), note])
     start = at + 1
     while start < first < len(head) and shape.is_aside(head[start]):
         start += 1
     notes = skipped_note(head[:at], "above the header") + skipped_note(head[at + 1 : start], "under the header")
-    return TableLayout(_names(head, at, start, shape), start, notes)
+    records = [rows[i] for i in range(start, len(head)) if shape.is_record(head[i])]
+    return TableLayout(_names(rows[at], at, records, width, shape), start, notes)
+
+
+def _stacked(rows: Sequence[Row], head: Sequence[Row], first: int, shape: _RecordShape) -> TableLayout | None:
+    """The layout under a header of several lines, whose cells are joined."""
+    fills = (i for i, row in enumerate(head[: first + 1]) if len(row) == shape.width and n_filled(row) > 1)
+    top = next((i for i in fills if not is_comment(head[i])), None)
+    if top is None or shape.spaced or not shape.numeric:
+        return None
+    n_levels, has_index_row = header_levels(head[top:], shape.numeric)
+    if n_levels == 1:
+        return None
+    start = top + n_levels + has_index_row
+    names = [" ".join(filter(None, cells)) for cells in zip(*spanned(rows[top : top + n_levels]), strict=True)]
+    if has_index_row:
+        names = [own or name for own, name in zip(as_texts(rows[start - 1]), ["", *names[1:]], strict=True)]
+    note = f"Took {n_levels} lines as one header; if only the first is, set dataset.header={top + 1}."
+    return TableLayout(names, start, [*skipped_note(head[:top], "above the header"), note])
 
 
 def _header_row(head: Sequence[Row], first: int, shape: _RecordShape, header: bool | int | None) -> int | None:
@@ -107,14 +136,25 @@ def _header_row(head: Sequence[Row], first: int, shape: _RecordShape, header: bo
             raise InputError(f"dataset.header={header}, but that line is empty or far down the file.")
         return header - 1
     above = [i for i in range(first) if shape.may_be_header(head[i])]
+    if above and not header and is_a_record(head[above[0] :]):
+        return None
     if first == len(head):  # Nothing but text.
         return next(iter(above), next(i for i, row in enumerate(head) if n_filled(row)))
     if above:
-        return _best_header(head, above)
+        return _best_header(head, [i for i in above if not _is_faulty_record(head[i], shape)] or above[:1])
     last = head[first - 1] if first else []
     if not shape.spaced and not is_comment(last) and sum(map(is_words, last)) > 1:
         return first - 1  # Too short for a header, but too like one to pass over.
-    return first if header or _is_numbered_header(head[first:], shape.numeric) else None
+    return first if header or names_by_number(head[first:], shape.numeric) else None
+
+
+def _is_faulty_record(row: Row, shape: _RecordShape) -> bool:
+    """Whole numbers with a stray word among them. Years, or any numbers in order, may be names."""
+    cells = shape.measures(row)
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    are_names = len(numbers) > 1 and all(re.fullmatch("(19|20)[0-9][0-9]", cell) for cell in numbers)
+    are_names |= len(numbers) > 2 and numbers == sorted(set(numbers), key=lambda cell: (len(cell), cell))
+    return len(numbers) >= sum(map(is_words, cells)) > 0 and not are_names
 
 
 def _starts_bare_table(row: Row, shape: _RecordShape) -> bool:
@@ -123,37 +163,17 @@ def _starts_bare_table(row: Row, shape: _RecordShape) -> bool:
     return shape.is_record(row) or lacks_numbers
 
 
-def _names(head: Sequence[Row], at: int, start: int, shape: _RecordShape) -> list[str]:
-    names = as_texts(_uncommented(head[at]))
-    records = [row for row in head[start:] if shape.is_record(row)]
+def _names(header: Row, at: int, records: Sequence[Row], width: int, shape: _RecordShape) -> list[str]:
+    names = as_texts(_uncommented(header))
     if sum(any(map(str.strip, row[len(names) :])) for row in records) > len(records) / 2:
-        if not shape.lacks_row_names(names):
+        if not (shape.has_row_names and len(names) == width - 1):
             raise InputError(
                 f"The header on line {at + 1} has {counted(len(names), 'cell')}, but the rows have "
-                f"{shape.width}. Name every column, or set dataset.header=false if that line is a title. "
+                f"{width}. Name every column, or set dataset.header=false if that line is a title. "
                 "Commas cannot be both delimiters and decimal marks, unless the numbers are quoted."
             )
         names.insert(0, "")
-    return names + [""] * (shape.width - len(names))
-
-
-def usual_width(rows: Sequence[Row]) -> int:
-    widths = Counter(len(row) for row in rows if row)
-    return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
-def is_comment(row: Row) -> bool:
-    """A first cell such as "#1" or "#ff0000" is data."""
-    return bool(row) and row[0].startswith("#") and (row[0][1:2] in " #" or n_filled(row) == 1)
-
-
-def as_texts(cells: pa.Array | Sequence[object]) -> list[str]:
-    values = cells.to_pylist() if isinstance(cells, pa.Array) else cells
-    return ["" if value is None else str(value).strip() for value in values]
-
-
-def n_filled(row: Row) -> int:
-    return sum(bool(cell.strip()) for cell in row)
+    return names + [""] * (width - len(names))
 
 
 def _uncommented(row: Row) -> Row:
@@ -162,14 +182,6 @@ def _uncommented(row: Row) -> Row:
         return row
     first = row[0].lstrip("# ")
     return [first, *row[1:]] if first else row[1:]
-
-
-def mostly_numbers(cells: Sequence[str]) -> bool:
-    return sum(map(is_number, cells)) >= max(1, sum(map(is_words, cells)))
-
-
-def _is_whole(cell: str) -> bool:
-    return bool(re.fullmatch(r"[0-9]+(\.0)?", cell.strip()))
 
 
 def _best_header(head: Sequence[Row], candidates: list[int]) -> int:
@@ -181,41 +193,3 @@ def _best_header(head: Sequence[Row], candidates: list[int]) -> int:
         return not is_comment(head[i]), not units, len(names), i
 
     return max(candidates, key=merit)
-
-
-def _is_numbered_header(rows: Sequence[Row], numeric: list[int]) -> bool:
-    """Whether the first row numbers the columns: 0, 1, 2 from pandas, or years, or wavelengths."""
-    rows = [row for row in rows[:HEAD_ROWS] if len(row) > max(numeric)]
-    if len(rows) < 2 or not _is_progression([rows[0][j] for j in numeric]):
-        return False
-    below = [[row[j] for j in numeric if row[j].strip()] for row in rows[1:]]
-    mirrored = list(rows[0][:2]) == list(rows[1][1::-1])  # The corner of a distance matrix.
-    if mirrored or sum(map(_is_progression, below)) > len(below) / 10:
-        return False
-    whole_above = all(rows[0][j].strip().isdigit() for j in numeric)
-    whole_below = np.mean([_is_whole(cell) for row in below for cell in row] or [True])
-    if (whole_above and whole_below < 0.5) or not rows[0][0].strip() or len(numeric) > 5:
-        return True
-    if not whole_above:
-        return False
-    raise InputError(
-        f"The first row ({', '.join(rows[0][:6])}) may be column names or data. "
-        "Say which: dataset.header=true or dataset.header=false."
-    )
-
-
-def _is_progression(cells: Sequence[str]) -> bool:
-    try:
-        values = np.array([float(cell) for cell in cells if cell.strip()])
-    except ValueError:
-        return False
-    if len(values) < 2 or not np.isfinite(values).all() or (steps := np.diff(values)).min() <= 0:
-        return False
-    if all(re.fullmatch(r" *((19|20)[0-9][0-9])? *", cell) for cell in cells):
-        return True
-    return bool(np.allclose(steps, steps[0])) if len(values) > 2 else "".join(cells).strip() == "01"
-
-
-def skipped_note(rows: Sequence[Row], where: str) -> list[str]:
-    texts = [" ".join(filter(None, as_texts(row))) for row in rows if n_filled(row)]
-    return [f"Skipped the text {where}, from {texts[0][:40]!r} on."] if texts else []

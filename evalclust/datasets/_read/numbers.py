@@ -1,201 +1,202 @@
-"""Numbers as people write them: 1234.5, 1.234,5, 1 234,5, $1,234.50, 12%."""
+"""Which columns of a table hold numbers, under which decimal mark, and their values."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from evalclust.datasets._read.batch import Mask, TextBatch, text_batches
+from evalclust.datasets._read.spelling import GROUPERS, NUMBER, OTHER_MARK
 from evalclust.datasets._read.table import Table, is_text
+from evalclust.datasets._read.tidying import Tidied, require_one_unit, rewritten, without_gaps
 from evalclust.errors import InputError
+from evalclust.kernels import Floats
 
-_MISSING = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", ".", "..", "?", "\\n", "#div/0!", "#value!", "#num!"}
-_MISSING |= {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "missing"}
-_MISSING_CELLS = pa.array({spell(word) for word in _MISSING for spell in (str, str.upper, str.title)} | {"NaN"})
-_SPACES = " \t\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
-_GROUPERS = _SPACES + "'\N{RIGHT SINGLE QUOTATION MARK}"
-_UNITS = "[$€£¥₹%°]"
-_FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-"}  # From East Asian keyboards.
-_NOT_PLAIN = "[^0-9.,eE+-]|-$"
-_OTHER_MARK = {".": ",", ",": "."}
-_SAMPLE_CELLS = 1000
+_SAMPLE_ROWS = 1000
 _LEAST_SHARE_OF_NUMBERS = 0.8
-
-# Rewritings towards the plain form, in order. Python and Arrow read these patterns alike.
-_REWRITINGS = [
-    (r"^=\"(.*)\"$", r"\1"),  # How spreadsheets are told to keep a number as text.
-    (r"^'", ""),
-    ("^[\N{MINUS SIGN}\N{EN DASH}]", "-"),
-    (r"^([0-9.,]+) ?° ?[NE]$", r"\1"),
-    (r"^([0-9.,]+) ?° ?[SW]$", r"-\1"),
-    (f"[{_SPACES}]*{_UNITS}[{_SPACES}]*", ""),
-    (r"^\(([0-9.,]+)\)$", r"-\1"),  # Accountants' negatives.
-    (r"^([0-9.,]+)-$", r"-\1"),
-    (r"([0-9])[dD]([+-][0-9]+)$", r"\1e\2"),  # Fortran's exponents.
-]
+_NO_ROWS = np.empty(0, np.intp)
+_NO_MARK, _IN_DOUBT = "", "?"
 
 
-def _pattern(decimal: str) -> str:
-    other = _OTHER_MARK[decimal]
-    thousands = f"[1-9][0-9]{{0,2}}(?:[{other}{_GROUPERS}][0-9]{{3}})+"
-    lakhs = f"[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}}"
-    digits = f"(?:(?:{thousands}|{lakhs}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
-    return f"^[+-]?(?:{digits}(?:[eE][+-]?[0-9]+)?|(?i:inf|infinity))$"
+class Numbers(NamedTuple):
+    """A column as floats, shape (n,), and the rows whose text was not just a number or a gap."""
+
+    values: Floats
+    strays: NDArray[np.intp] = _NO_ROWS  # Words, now NaN.
+    dashes: NDArray[np.intp] = _NO_ROWS  # Now NaN too.
+    flagged: NDArray[np.intp] = _NO_ROWS
+    is_code_or_word: bool = False  # Such as 007, +4930123456 or TRUE.
 
 
-_NUMBER = {mark: _pattern(mark) for mark in ".,"}
-_ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
+class _Parsed(NamedTuple):
+    """`marks` has the decimal mark that each column shows. `values` hold if the mark is `mark`."""
 
-
-@dataclass(frozen=True)
-class Numbers:
-    """A column as floats, shape (n,), and the rows whose text was no number and is now NaN."""
-
-    values: NDArray[np.float64]
-    strays: NDArray[np.intp]
-
-
-def is_number(cell: str) -> bool:
-    """Whether one cell is a number under either decimal mark."""
-    return bool(_ANY_NUMBER.match(cell) or _ANY_NUMBER.match(plain_number(cell)))
-
-
-def plain_number(cell: str) -> str:
-    """One cell without units and odd signs."""
-    cell = cell.strip().translate(str.maketrans(_FULL_WIDTH))
-    for pattern, replacement in _REWRITINGS:
-        cell = re.sub(pattern, replacement, cell)
-    return cell
-
-
-def is_words(cell: str) -> bool:
-    """Whether one cell is neither a number nor a mark for a missing one."""
-    return cell.strip().lower() not in _MISSING and not is_number(cell)
-
-
-def filled_cells(column: pa.Array) -> pa.Array:
-    """Text without its outer spaces, and null where it marks a missing value."""
-    cells = pc.utf8_trim(column, _SPACES + "\u200b\r\n")
-    return pc.if_else(pc.is_in(cells, _MISSING_CELLS), None, cells)
+    tidied: Tidied
+    is_numeric: Mask
+    marks: NDArray[np.str_]
+    mark: str | None
+    values: Floats | None
 
 
 def read_numbers(table: Table, names: Iterable[str]) -> dict[str, Numbers]:
     """The named columns that hold numbers. Where one's decimal mark is in doubt, the others settle it."""
-    typed, texts = {}, {}
+    found, texts = {}, {}
     for name in names:
         column = table.columns[name]
         if is_text(column):
-            column = _as_booleans(filled_cells(column))
-        if is_text(column):
-            if (cells := _plain_cells(column, name)) is not None:
-                texts[name] = cells
+            texts[name] = column
         elif _is_numeric(column.type):
-            typed[name] = Numbers(_floats(column), np.empty(0, np.intp))
-    shown = {name: table.decimal or _decimal_mark(cells) for name, cells in texts.items()}
-    marks = {mark for mark in shown.values() if mark}
-    for name, cells in texts.items():
-        typed[name] = _convert(cells, shown[name] or _settle(cells, marks, name, table), name, table)
-    return {name: typed[name] for name in table.columns if name in typed}
+            found[name] = Numbers(_floats(column))
+    batches = [it for batch in text_batches(texts, len(table)) if (it := _parsed(batch, table))]
+    marks = table.marks_seen | {mark for it in batches for mark in ".," if (it.marks[it.is_numeric] == mark).any()}
+    for parsed in batches:
+        found.update(_columns(parsed, _values(parsed, marks, table)))
+    return {name: found[name] for name in table.columns if name in found}
 
 
 def _is_numeric(kind: pa.DataType) -> bool:
-    tests = [pa.types.is_floating, pa.types.is_integer, pa.types.is_boolean, pa.types.is_decimal, pa.types.is_null]
+    tests = (pa.types.is_floating, pa.types.is_integer, pa.types.is_boolean, pa.types.is_decimal, pa.types.is_null)
     return any(test(kind) for test in tests)
 
 
-def _floats(column: pa.Array) -> NDArray[np.float64]:
+def _floats(column: pa.Array) -> Floats:
+    if isinstance(column, pa.FloatingPointArray | pa.IntegerArray):
+        return column.to_numpy(zero_copy_only=False).astype(np.float64, copy=False)
+    if pa.types.is_decimal(column.type):  # The direct way is off in the last bit.
+        column = column.cast(pa.string())
     return pc.cast(column, pa.float64(), safe=False).to_numpy(zero_copy_only=False)
 
 
-def _sample(cells: pa.Array) -> pa.Array:
-    filled = cells.drop_null()
-    return filled[:: max(1, len(filled) // _SAMPLE_CELLS)]
-
-
-def _matches(cells: pa.Array, pattern: str) -> NDArray[np.bool_]:
-    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
-
-
-def _as_booleans(cells: pa.Array) -> pa.Array:
-    """True and false as 1 and 0; any other text as it is."""
-    words = "(?i)^(true|false)$"
-    if _matches(cells.drop_null()[:1], words).all() and _matches(cells.drop_null(), words).all():
-        return pc.equal(pc.utf8_lower(cells), "true")
-    return cells
-
-
-def _plain_cells(cells: pa.Array, name: str) -> pa.Array | None:
-    """The cells without units and odd signs, or None if they are not mostly numbers."""
-    sample = _sample(cells)
-    if np.mean(_matches(_rewritten(sample), _ANY_NUMBER.pattern)) < _LEAST_SHARE_OF_NUMBERS:
+def _parsed(batch: TextBatch, table: Table) -> _Parsed | None:
+    """By the shortest way that works. None if no column holds numbers."""
+    if batch.n_rows > 2 * _SAMPLE_ROWS and _is_plainly_text(batch.sample(_SAMPLE_ROWS)):
         return None
-    if not _matches(cells, _UNITS).any():
-        return _rewritten(cells)
-    units = pc.unique(pc.extract_regex(cells, f"(?P<unit>{_UNITS})").flatten()[0]).drop_null().to_pylist()
-    bare = _matches(cells, "[1-9]") & ~_matches(cells, _UNITS)
-    if len(units) > 1 or (units == ["%"] and bare.any()):
-        raise InputError(
-            f"Column {name!r} mixes {' and '.join(units if len(units) > 1 else [*units, 'plain numbers'])}. "
-            "Write it in one unit, or leave it out with dataset.ignore=..."
-        )
-    return _rewritten(cells)
+    tidied, is_numeric = Tidied(batch), np.ones(len(batch.names), bool)
+    mark, values = _plain_values(batch)
+    if values is None:
+        tidied = without_gaps(batch)
+        mark, values = _plain_values(tidied.batch)
+    if values is None:
+        tidied = rewritten(tidied, has_flags=table.has_flags)
+        is_numeric = _share_of_numbers(tidied) >= _LEAST_SHARE_OF_NUMBERS
+        if not is_numeric.any():
+            return None
+        require_one_unit(batch, tidied, is_numeric)
+        mark, values = _plain_values(tidied.batch)
+    marks = np.full(len(batch.names), table.decimal) if table.decimal else _marks(tidied.batch, mark)
+    return _Parsed(tidied, is_numeric, marks, mark, values)
 
 
-def _rewritten(cells: pa.Array) -> pa.Array:
-    if not _matches(cells, _NOT_PLAIN).any():
-        return cells
-    if _matches(cells, f"[{''.join(_FULL_WIDTH)}]").any():
-        for wide, sign in _FULL_WIDTH.items():
-            cells = pc.replace_substring(cells, wide, sign)
-    for pattern, replacement in _REWRITINGS:
-        cells = pc.replace_substring_regex(cells, pattern, replacement)
-    return cells
+def _is_plainly_text(sample: TextBatch) -> bool:
+    tidied = rewritten(without_gaps(sample), has_flags=True)
+    if tidied.strays is None:
+        return False
+    return bool(tidied.strays.sum(axis=1).min() > 50 and _share_of_numbers(tidied).max() < 0.5)
 
 
-def _decimal_mark(cells: pa.Array) -> str | None:
-    """The mark that most of the telling cells use: 1.5 and 1,234,567 tell, but 15 and 1,234 do not."""
-    for part in (_sample(cells), cells):
-        if _matches(part, "[.,]").any():
-            votes = _matches(part, _NUMBER["."]).sum() - _matches(part, _NUMBER[","]).sum()
-            if votes:
-                return "." if votes > 0 else ","
-    return None
+def _share_of_numbers(tidied: Tidied) -> Floats:
+    if tidied.strays is None:
+        return np.ones(len(tidied.batch.names))
+    n_numbers, n_strays = tidied.batch.where(tidied.batch.cells.is_valid()).sum(axis=1), tidied.strays.sum(axis=1)
+    return np.where(n_strays > 0, n_numbers / np.maximum(n_numbers + n_strays, 1), 1)
 
 
-def _settle(cells: pa.Array, marks_elsewhere: set[str], name: str, table: Table) -> str:
-    """The decimal mark of a column that does not show its own."""
+def _plain_values(batch: TextBatch) -> tuple[str | None, Floats | None]:
+    """The values, if every cell is a bare number; and their one mark, taken to set off decimals."""
+    marks = [mark for mark in ".," if batch.may_hold(mark)]
+    if len(marks) < 2:
+        with suppress(pa.ArrowInvalid):
+            for cells in (batch.cells[:200], batch.cells):  # Arrow is slow to fail.
+                values = _floats(pc.replace_substring(cells, ",", ".") if marks == [","] else cells)
+            return "".join(marks), values.reshape(batch.shape)
+    return None, None
+
+
+def _marks(batch: TextBatch, only_mark: str | None) -> NDArray[np.str_]:
+    """The mark that most of a column's telling cells use. If it can be only one, a single cell settles it."""
+    marks = np.full(len(batch.names), _NO_MARK, "U1")
+    if only_mark == _NO_MARK:
+        return marks
+    is_open = np.ones(len(marks), bool)
+    for n_rows in (_SAMPLE_ROWS, batch.n_rows) if only_mark is None else (1, _SAMPLE_ROWS, batch.n_rows):
+        part = batch.only(is_open).sample(max(n_rows, 1))
+        has_mark = part.matches("[.,]").any(axis=1)
+        part = part.only(has_mark)
+        votes = part.matches(NUMBER["."]).sum(axis=1) - part.matches(NUMBER[","]).sum(axis=1)
+        marks[np.flatnonzero(is_open)[has_mark]] = np.select([votes > 0, votes < 0], [".", ","], _IN_DOUBT)
+        is_open = ~np.isin(marks, [".", ","])
+        if n_rows >= batch.n_rows or not is_open.any():
+            break
+    return marks
+
+
+def _values(parsed: _Parsed, marks_elsewhere: frozenset[str], table: Table) -> Floats:
+    batch, marks = parsed.tidied.batch, np.where(parsed.is_numeric, parsed.marks, _NO_MARK)
+    if (in_doubt := marks == _IN_DOUBT).any():
+        marks[in_doubt] = _settle(batch.only(in_doubt), marks_elsewhere, table)
+    if parsed.values is not None and (not parsed.mark or np.isin(marks, [parsed.mark, _NO_MARK]).all()):
+        return parsed.values
+    values = np.full(batch.shape, np.nan)
+    for decimal, columns in ((".", parsed.is_numeric & (marks != ",")), (",", marks == ",")):
+        if columns.any():
+            values[columns] = _converted(batch.only(columns), decimal, table)
+    return values
+
+
+def _settle(batch: TextBatch, marks_elsewhere: frozenset[str], table: Table) -> str:
+    """The decimal mark of columns that do not show their own."""
     if len(marks_elsewhere) == 1:
         return next(iter(marks_elsewhere))
     # A bare 987 among 1.234 and 5.678 speaks for thousands.
-    point_in_doubt = marks_elsewhere or table.decimal_comma_likely or _matches(cells, r"^-?\d{3}$").any()
-    doubtful = _matches(cells, "[.,]" if point_in_doubt else ",")
-    doubtful = doubtful & _matches(cells, _ANY_NUMBER.pattern) if doubtful.any() else doubtful
-    if not doubtful.any():
-        return "."
-    row = int(doubtful.argmax())
-    raise InputError(
-        f"In column {name!r}, {cells[row].as_py()!r} ({table.place(row)}) is ambiguous: its mark may set off "
-        "decimals or thousands. Name the decimal mark: dataset.decimal=point or dataset.decimal=comma."
-    )
+    point_in_doubt = batch.matches(r"^-?\d{3}$").any(axis=1) | bool(marks_elsewhere) | table.decimal_comma_likely
+    doubtful = batch.matches(",") | (batch.matches(r"\.") & point_in_doubt[:, None])
+    for column, row in _first(doubtful):
+        raise InputError(
+            f"In column {batch.names[column]!r}, {batch.cell(column, row)!r} ({table.place(row)}) is ambiguous: "
+            "its mark may set off decimals or thousands. "
+            "Name the decimal mark: dataset.decimal=point or dataset.decimal=comma."
+        )
+    return "."
 
 
-def _convert(cells: pa.Array, decimal: str, name: str, table: Table) -> Numbers:
-    if decimal == ".":
-        try:
-            return Numbers(_floats(cells), np.empty(0, np.intp))
-        except pa.ArrowInvalid:
-            pass  # Not every cell is a plain number: go the longer way.
-    valid = _matches(cells, _NUMBER[decimal])
-    strays = np.flatnonzero(~valid & cells.is_valid().to_numpy(zero_copy_only=False))
-    contrary = strays[_matches(cells.take(strays), _NUMBER[_OTHER_MARK[decimal]])]
-    if len(contrary):
+def _converted(batch: TextBatch, decimal: str, table: Table) -> Floats:
+    for column, row in _first(batch.where(batch.cells.is_valid()) & ~batch.matches(f"{NUMBER[decimal]}|(?i:nan)")):
         basis = "dataset.decimal says" if table.decimal else "the other numbers show"
         raise InputError(
-            f"In column {name!r}, {cells[contrary[0]].as_py()!r} ({table.place(contrary[0])}) does not "
+            f"In column {batch.names[column]!r}, {batch.cell(column, row)!r} ({table.place(row)}) does not "
             f"have the decimal mark {decimal!r}, as {basis}. Use one mark throughout."
         )
-    digits = pc.replace_substring_regex(pc.if_else(valid, cells, None), f"[{_OTHER_MARK[decimal]}{_GROUPERS}]", "")
-    return Numbers(_floats(pc.replace_substring(digits, decimal, ".")), strays)
+    digits = pc.replace_substring(batch.cells, OTHER_MARK[decimal], "")
+    if batch.matches(f"[{GROUPERS}]").any():
+        digits = pc.replace_substring_regex(digits, f"[{GROUPERS}]", "")
+    return _floats(pc.replace_substring(digits, decimal, ".")).reshape(batch.shape)
+
+
+def _first(mask: Mask) -> Iterator[tuple[int, int]]:
+    if mask.any():
+        yield divmod(int(mask.argmax()), mask.shape[1])
+
+
+def _columns(parsed: _Parsed, values: Floats) -> Iterator[tuple[str, Numbers]]:
+    tidied = parsed.tidied
+    are_codes = _are_codes(tidied.batch, values)
+    if tidied.booleans is not None:
+        are_codes |= tidied.booleans.any(axis=1)
+    rows = [[_NO_ROWS] * len(values) for _ in range(3)]
+    for found, mask in zip(rows, (tidied.strays, tidied.dashes, tidied.flagged), strict=True):
+        for at in () if mask is None else np.flatnonzero(mask.any(axis=1) & parsed.is_numeric):
+            found[at] = np.flatnonzero(mask[at])
+    columns = map(Numbers, values, *rows, are_codes.tolist())
+    return ((name, it) for name, it, keep in zip(tidied.batch.names, columns, parsed.is_numeric, strict=True) if keep)
+
+
+def _are_codes(batch: TextBatch, values: Floats) -> Mask:
+    """Leading zeros, a telephone's plus, or more digits than a float holds. Comparing text beats a pattern."""
+    are_codes = batch.where(pc.and_(pc.greater_equal(batch.cells, "00"), pc.less(batch.cells, "0:"))).any(axis=1)
+    if batch.may_hold("+") or (np.abs(values) >= 1e15).any():
+        are_codes |= batch.matches(r"^(\+0\d|\+?\d{16}|\+\d{7})").any(axis=1)
+    return are_codes

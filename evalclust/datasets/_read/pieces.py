@@ -7,12 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
-import pyarrow as pa
-import pyarrow.parquet
-
 from evalclust._options import Reading
-from evalclust.datasets._read.files import PACKERS, ZIP_SIGNATURE, guess_encoding, marked_encoding, require_no_zero
-from evalclust.datasets._read.formats import OLD_EXCEL_SIGNATURE, read_file
+from evalclust.datasets._read.files import PACKERS, guess_encoding, marked_encoding, require_no_zero
+from evalclust.datasets._read.formats import read_file
+from evalclust.datasets._read.formats.signatures import format_of
 from evalclust.datasets._read.table import Table
 from evalclust.datasets._read.text import text_tables
 from evalclust.errors import InputError
@@ -21,14 +19,13 @@ PIECE_BYTES = 4_000_000
 
 _PIECE_CELLS = 500_000
 _LINES_IN_A_CELL = 10_000
-_NO_TEXT = (b"\x93NUMPY", b"\x80", b"PAR1", ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)
 
 
 def read_pieces(path: Path, options: Reading) -> Iterator[Table]:
-    """At least one table, and all with the same columns. A workbook, an npy file or a pipe is read whole."""
+    """At least one table, and all with the same columns. What is neither delimited text nor Parquet is read whole."""
     first_row = 0
     for table in _pieces(path, options):
-        yield replace(table, from_file=True, decimal=options.decimal_mark, first_row=first_row)
+        yield replace(table, from_file=True, decimal=table.decimal or options.decimal_mark, first_row=first_row)
         first_row += len(table)
 
 
@@ -36,9 +33,12 @@ def _pieces(path: Path, options: Reading) -> Iterator[Table]:
     if path.is_file():
         with _unpacked(path) as file:
             start = file.read(PIECE_BYTES)
-        if start.startswith(b"PAR1") and b"\x00" in start[:100] and isinstance(file, io.BufferedReader):
-            return _parquet_pieces(path)
-        if len(start) == PIECE_BYTES and not start.startswith(_NO_TEXT):
+        module = format_of(start, path.suffix.lower())
+        if module == "parquet" and isinstance(file, io.BufferedReader):
+            from evalclust.datasets._read.formats.parquet import pieces
+
+            return pieces(path, _PIECE_CELLS)
+        if len(start) == PIECE_BYTES and module is None:
             encoding = options.encoding or marked_encoding(start)
             return text_tables(_texts(path, encoding), options, [])
     return iter([read_file(path, options)])
@@ -51,19 +51,7 @@ def _unpacked(path: Path) -> IO[bytes]:
     return opener(path, "rb")  # type: ignore[operator]
 
 
-def _parquet_pieces(path: Path) -> Iterator[Table]:
-    try:
-        with pyarrow.parquet.ParquetFile(path, buffer_size=1 << 16, pre_buffer=False) as file:
-            names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
-            if not file.metadata.num_rows:
-                yield Table.of(names, (pa.array([], file.schema_arrow.field(name).type) for name in names))
-            for batch in file.iter_batches(1 + _PIECE_CELLS // max(len(names), 1), columns=names, use_threads=False):
-                yield Table.of(batch.schema.names, batch.columns)
-    except pa.ArrowException as error:
-        raise InputError(f"It is a damaged Parquet file ({error}).") from None
-
-
-def _texts(path: Path, stated: str | None) -> Iterator[tuple[str, bool]]:
+def _texts(path: Path, stated: str | None) -> Iterator[tuple[bytes, bool]]:
     """Whole records, and whether they are the last. A short rest joins them, since few cells may mislead."""
     lines_before = 0
     with io.TextIOWrapper(_unpacked(path), stated or _encoding_of(path), "strict" if stated else "replace") as file:
@@ -74,7 +62,7 @@ def _texts(path: Path, stated: str | None) -> Iterator[tuple[str, bool]]:
                 if len(following) < PIECE_BYTES // 2:
                     text, following = (text + following).rstrip("\x00\x1a"), ""
                 require_no_zero(text, lines_before)
-                yield text.replace("\ufeff", ""), not following
+                yield text.replace("\ufeff", "").encode(errors="replace"), not following
                 lines_before, text = lines_before + text.count("\n"), following
         except UnicodeError as error:
             raise InputError(f"It is not {stated} text ({error}). Set dataset.encoding=...") from None

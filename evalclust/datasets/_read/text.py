@@ -1,56 +1,52 @@
-"""Delimited text: find the delimiter, then split the cells."""
+"""Delimited text as columns: by Arrow's parser where the table is regular, and otherwise row by row."""
 
-import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import chain
 
 import pyarrow as pa
-import pyarrow.csv
 
 from evalclust._options import Reading
 from evalclust._wording import counted
-from evalclust.datasets._read.asides import without_asides, without_repeats
-from evalclust.datasets._read.files import decode
-from evalclust.datasets._read.layout import HEAD_ROWS, Row, find_layout, is_comment, usual_width
-from evalclust.datasets._read.numbers import is_number, is_words
-from evalclust.datasets._read.table import Table
+from evalclust.datasets._read.asides import FOOT_ROWS, without_asides, without_repeats
+from evalclust.datasets._read.delimiter import SPACE, find_delimiter, first_rows, split_rows
+from evalclust.datasets._read.files import as_utf8
+from evalclust.datasets._read.layout import find_layout
+from evalclust.datasets._read.limits import MB, check_shape
+from evalclust.datasets._read.regular import Dialect, split_regular
+from evalclust.datasets._read.rows import Row, is_comment
+from evalclust.datasets._read.spelling import is_number, is_words
+from evalclust.datasets._read.table import Table, columns_of
 from evalclust.errors import InputError
 
-_SPACE = " "
-_NO_DELIMITER = "\x1f"
-_HEAD_CELLS = 20_000
-_ROWS_AT_ONCE = 50_000
+_CELLS_AT_ONCE = 500_000
 _END = "\x00"  # Follows the last line. It cannot be in the text, so a cell that holds it was never closed.
 
 
 def read_text(content: bytes, options: Reading) -> Table:
-    text, notes = decode(content, options.encoding)
-    if "\r" in text:
-        text = re.sub("\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
-    return next(text_tables(iter([(text, True)]), options, notes))
+    content, notes = as_utf8(content, options.encoding)
+    return next(text_tables(iter([(content, True)]), options, notes))
 
 
-def text_tables(texts: Iterator[tuple[str, bool]], options: Reading, notes: Sequence[str]) -> Iterator[Table]:
-    """A table for each piece of a text, which comes with whether it is the last. The first settles the layout."""
+def text_tables(texts: Iterator[tuple[bytes, bool]], options: Reading, notes: Sequence[str]) -> Iterator[Table]:
+    """A table for each piece of UTF-8, which comes with whether it is the last. The first settles the layout."""
     text, is_only = next(texts)
-    if re.match(r"\s*(<[?!a-zA-Z][^>\n]*>|[\[{]\s*[\[{\"][^\n]*[:\[\]{]|[\[{]\n)", text):
-        raise InputError("It looks like JSON, XML or HTML. Save the table as CSV, xlsx or Parquet.")
-    delimiter = options.delimiter
-    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's way to state it.
-        delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
-    delimiter = delimiter or _find_delimiter(text, options.decimal_mark)
+    delimiter, start = options.delimiter, 0
+    if declared := re.match(rb'"?sep=([ -~\t])"?\n', text):  # Excel's way to state it.
+        delimiter, start = delimiter or declared[1].decode(), declared.end() - 1
+    delimiter = delimiter or find_delimiter(text, start, options.decimal_mark)
 
-    head = _head(text, delimiter)
-    layout = find_layout([row for _, row in head], options.header, spaced=delimiter == _SPACE)
+    head = first_rows(text, delimiter, start)
+    layout = find_layout([row for _, row in head], options.header, spaced=delimiter == SPACE)
     skipped = head[layout.start - 1][0] if layout.start else 0
-    width = len(layout.header)
-    for body, is_last in chain([("".join(text.split("\n", skipped)[skipped:]), is_only)], texts):
-        columns = _split_quickly(body, delimiter, width)
-        oddities: list[str] = []
-        if columns is None:
-            columns, oddities = _split_carefully(body, delimiter, width, skipped)
+    for _ in range(skipped):
+        start = text.find(b"\n", start) + 1 or len(text)
+    records = [row for _, row in head[layout.start :]] if len(text) > MB else []
+    dialect = Dialect.of(records, delimiter, len(layout.header), options.decimal_mark)
+    for body, is_last in chain([(text, is_only)], texts):
+        columns, oddities = _split(body, start, dialect, skipped, options)
         columns, remarks = (
             without_asides(columns, layout.header) if is_last else (without_repeats(columns, layout.header), [])
         )
@@ -61,125 +57,61 @@ def text_tables(texts: Iterator[tuple[str, bool]], options: Reading, notes: Sequ
             from_file=True,
             decimal=options.decimal_mark,
             decimal_comma_likely=delimiter == ";",
+            marks_seen=frozenset(dialect.mark),
+            has_flags="\\" in layout.header[0],  # Eurostat's corner: geo\time.
         )
-        skipped += body.count("\n")
+        skipped, start = skipped + body.count(b"\n", start), 0
 
 
-def _rows(text: str, delimiter: str, lines_before: int = 0) -> Iterator[tuple[int, Row]]:
-    """Each record, with the number of its last line. A blank line has no cells."""
-    lines: Iterator[str] = (match[0] for match in re.finditer(".*\n|.+", text))
-    if delimiter == _SPACE:
-        lines = (line.replace("\t", " ").strip(" \n") for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            yield lines_before + reader.line_num, row if len(row) != 1 or row[0].strip() else []
-    except csv.Error as error:
-        line = lines_before + reader.line_num
-        raise InputError(f"Line {line:,} cannot be split ({error}). Is a quotation mark left open?") from None
+def _split(text: bytes, start: int, how: Dialect, skipped: int, options: Reading) -> tuple[list[pa.Array], list[str]]:
+    """A footnote should not cost a long table the quick way."""
+    end = _foot_start(text, start, how) if len(text) > MB else len(text)
+    columns = split_regular(text, start, end, how)
+    if columns is None:
+        return _split_carefully(text, start, how, skipped, options)
+    if end == len(text):
+        return columns, []
+    foot, notes = _split_carefully(text, end, how, skipped + text.count(b"\n", start, end), options)
+    if (bare := [at for at in how.measured if not any(foot[at].to_pylist())]) != list(how.measured):
+        return _split(text, start, replace(how, measured=bare), skipped, options)
+    foot = [pa.nulls(len(b), a.type) if a.type != b.type else b for a, b in zip(columns, foot, strict=True)]
+    return list(map(pa.concat_arrays, map(list, zip(columns, foot, strict=True)))), notes
 
 
-def _head(text: str, delimiter: str) -> list[tuple[int, Row]]:
-    head, cells = [], 0
-    for line, row in islice(_rows(text, delimiter), HEAD_ROWS):
-        head.append((line, row))
-        if (cells := cells + len(row)) > _HEAD_CELLS and len(head) > 10:
+def _foot_start(text: bytes, start: int, how: Dialect) -> int:
+    """Where the last lines begin that have too few delimiters for a record."""
+    end = len(text) - text.endswith(b"\n")
+    for n_lines in range(FOOT_ROWS):
+        begin = text.rfind(b"\n", start, end) + 1
+        if begin <= start or text.count(b'"', begin, end) % 2:
             break
-    return head
+        if text.count(how.delimiter.encode(), begin, end) >= how.width - 1:
+            return end + 1 if n_lines else len(text)
+        end = begin - 1
+    return len(text)
 
 
-def _find_delimiter(text: str, decimal: str | None) -> str:
-    """The one that splits most rows alike, where commas inside numbers do not count."""
-    splits = {mark: _trial_split(text, mark) for mark in ["\t", ";", "|", ",", _SPACE]}
-    lower = {mark: rows[len(rows) // 2 :] for mark, rows in splits.items()}
-    present = [mark for mark, rows in lower.items() if usual_width(rows) > 1]
-    present = [mark for mark in present if any(is_number(cell) for row in lower[mark] for cell in row)] or present
-    if "," in present:
-        if any(_commas_are_decimal(lower[mark]) for mark in present if mark not in ", "):
-            present.remove(",")
-        elif _is_one_column(splits[","], decimal):
-            return _NO_DELIMITER
-        elif _SPACE in present and _commas_are_decimal(lower[_SPACE]):
-            present = [_SPACE, ","]
-        elif _SPACE in present:
-            present.remove(_SPACE)
-
-    def rows_alike(mark: str) -> int:
-        width = usual_width(lower[mark])
-        return sum(len(row) == width for row in splits[mark])
-
-    # Columns aligned by runs of tabs split evenly only as white space, but so may text with empty cells.
-    aligned = "\t" in present and any(not cell.strip() for row in splits["\t"][:1] for cell in row[1:-1])
-    if len(present) > 1 and present[-1] == _SPACE and not aligned:
-        present.pop()
-    return max(present, key=rows_alike, default=_NO_DELIMITER)
-
-
-def _trial_split(text: str, delimiter: str) -> list[Row]:
-    try:
-        return [row for _, row in _head(text, delimiter) if any(row) and not is_comment(row)]
-    except InputError:  # With the wrong delimiter, a wide row is one overlong cell.
-        return []
-
-
-def _commas_are_decimal(rows: Sequence[Row]) -> bool:
-    cells = [cell for row in rows for cell in row if "," in cell]
-    return bool(cells) and sum(map(is_number, cells)) >= len(cells) / 2
-
-
-def _is_one_column(rows: Sequence[Row], decimal: str | None) -> bool:
-    """Whether lines such as 1,5 are single numbers."""
-    wordy = [i for i, row in enumerate(rows) if len(row) > 1 and not any(map(is_number, row))]
-    below = rows[wordy[-1] + 1 :] if wordy else rows
-    pairs = [row for row in below if len(row) > 1]
-    if not pairs or not all(is_number(",".join(row)) for row in pairs):
-        return False
-    if wordy and len(pairs) == len(below):  # The header names two columns.
-        return False
-    leading_zeros = any(re.match("0[0-9]", row[-1]) for row in pairs)
-    if decimal is None and (leading_zeros or len(pairs) < len(below)):
-        raise InputError(
-            f"{','.join(pairs[0])!r} may be one number or two. "
-            "For one, set dataset.decimal to comma or point; for two, dataset.delimiter=comma."
-        )
-    return decimal == "," or len(pairs) < len(below)
-
-
-def _split_quickly(body: str, delimiter: str, width: int) -> list[pa.Array] | None:
-    """Arrow's parser is many times faster, but only for a regular table: otherwise None."""
-    quoted = '"' in body
-    if delimiter == _SPACE or "\n#" in body or (quoted and (f'{delimiter} "' in body or body.count('"') % 2)):
-        return None
-    names = [str(position) for position in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(body.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 24),
-            pyarrow.csv.ParseOptions(delimiter=delimiter),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
-        )
-    except (pa.ArrowInvalid, ValueError):
-        return None
-    if quoted and table.num_rows != body.strip("\n").count("\n") + 1:
-        return None
-    return [column.combine_chunks() for column in table.columns]
-
-
-def _split_carefully(body: str, delimiter: str, width: int, skipped: int) -> tuple[list[pa.Array], list[str]]:
+def _split_carefully(
+    text: bytes, start: int, how: Dialect, skipped: int, options: Reading
+) -> tuple[list[pa.Array], list[str]]:
+    check_shape(0 if b'"' in text or b"\n\n" in text else text.count(b"\n", start), how.width, options)
     oddities: dict[str, list[int]] = defaultdict(list)
-    records = _records(body, delimiter, width, skipped, oddities)
-    blocks = [pa.array([], pa.large_string())]
-    while cells := [cell for row in islice(records, _ROWS_AT_ONCE) for cell in row]:
-        blocks.append(pa.array(cells, pa.large_string()))
-    flat = pa.concat_arrays(blocks)
+    blocks, cells, n_rows = [], [], 0
+    for n_rows, row in enumerate(_records(text[start:], how, skipped, oddities), start=1):
+        cells += row
+        if len(cells) > _CELLS_AT_ONCE:
+            check_shape(n_rows, how.width, options)
+            blocks.append(pa.array(cells, pa.large_string()))
+            cells = []
+    flat = pa.concat_arrays([*blocks, pa.array(cells, pa.large_string())])
     notes = [f"{what}: {counted(len(lines), 'line')}, from line {lines[0]:,}." for what, lines in oddities.items()]
-    return [flat[position::width] for position in range(width)], notes
+    return columns_of(flat, how.width), notes
 
 
-def _records(body: str, delimiter: str, width: int, skipped: int, oddities: dict[str, list[int]]) -> Iterator[Row]:
+def _records(body: bytes, how: Dialect, skipped: int, oddities: dict[str, list[int]]) -> Iterator[Row]:
     """Rows of exactly `width` cells. The lines that were skipped or padded are added to `oddities`."""
-    previous = skipped
-    for line, row in _rows(f"{body}\n{_END}", delimiter, skipped):
+    previous, delimiter, width = skipped, how.delimiter, how.width
+    for line, row in split_rows(body + f"\n{_END}".encode(), delimiter, 0, skipped):
         if line > previous + 1:
             _check_quotes(row, delimiter, width, previous + 1)
         previous = line
@@ -189,9 +121,9 @@ def _records(body: str, delimiter: str, width: int, skipped: int, oddities: dict
             oddities["Skipped as comments"].append(line)
         elif len(row) == width:
             yield row
-        elif delimiter == _SPACE and all(map(is_words, row[:2])):
+        elif delimiter == SPACE and all(map(is_words, row[:2])):
             yield [" ".join(row), *[""] * (width - 1)]
-        elif any(cell.strip() for cell in row[width:]) or delimiter == _SPACE:
+        elif any(cell.strip() for cell in row[width:]) or delimiter == SPACE:
             raise InputError(
                 f"Line {line:,} has {counted(len(row), 'cell')} where the table has {width}. "
                 "Put quotation marks around text that holds the delimiter, or set dataset.delimiter=..."

@@ -14,7 +14,7 @@ from platformdirs import user_cache_path
 
 from evalclust._atomic import whole_file
 from evalclust._version import __version__
-from evalclust.datasets._read.files import MB
+from evalclust.datasets._read.limits import MB
 from evalclust.errors import EvalclustError, InputError
 
 if TYPE_CHECKING:

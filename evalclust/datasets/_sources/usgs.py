@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from evalclust._options import Reading
-from evalclust.datasets._read.files import MB
+from evalclust.datasets._read.limits import MB
 from evalclust.datasets._sources.download import cache_file, download, writing
 from evalclust.errors import EvalclustError, InputError
 

@@ -1,76 +1,27 @@
-"""Tell a file's format by its content, and read it into a table. Nothing here unpickles."""
+"""Workbooks, by calamine."""
 
 import io
 import re
 import zipfile
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from evalclust._options import Reading
 from evalclust._wording import listing
 from evalclust.datasets._read.asides import without_asides
-from evalclust.datasets._read.files import ZIP_SIGNATURE, check_size, read_bytes, read_within
-from evalclust.datasets._read.layout import HEAD_ROWS, as_texts, find_layout
-from evalclust.datasets._read.numbers import is_number
+from evalclust.datasets._read.files import ZIP_SIGNATURE, read_within
+from evalclust.datasets._read.layout import find_layout
+from evalclust.datasets._read.limits import check_size
+from evalclust.datasets._read.rows import HEAD_ROWS, as_texts
+from evalclust.datasets._read.spelling import is_number
 from evalclust.datasets._read.table import Table, as_column
-from evalclust.datasets._read.text import read_text
 from evalclust.errors import InputError, unknown_name
 
-OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _BYTES_IN_A_CELL = 32
 
 
-def read_file(path: Path, options: Reading) -> Table:
-    content = read_bytes(path, options)
-    if re.match(b"\x80[\x02-\x05]", content) or path.suffix.lower() in (".pkl", ".pickle", ".joblib"):
-        raise InputError("It is a pickle, and loading one can run code. Save the table as CSV, Parquet or npy.")
-    if content.startswith(b"\x93NUMPY"):
-        table = _read_npy(content)
-    elif content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content[:100]):
-        table = _read_parquet(content, options)
-    elif content.startswith((ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)):
-        table = _read_workbook(content, options)
-    else:
-        table = read_text(content, options)
-    return replace(table, from_file=True, decimal=options.decimal_mark)
-
-
-def _read_npy(content: bytes) -> Table:
-    try:
-        array = np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, MemoryError) as error:
-        if "pickle" in str(error):
-            raise InputError("It holds pickled objects, which can run code. Save an array of numbers.") from None
-        raise InputError(f"It is a damaged npy file ({error}).") from None
-    if array.ndim not in (1, 2):
-        raise InputError(f"It holds an array of shape {array.shape}, not rows and columns.")
-    frame = pd.DataFrame(array.astype(array.dtype.newbyteorder("=")))
-    return Table.of_frame(frame if array.dtype.names else frame.rename(columns=lambda _: ""))
-
-
-def _read_parquet(content: bytes, options: Reading) -> Table:
-    try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
-        about = file.metadata
-        stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        check_size(max(stored, 8 * about.num_rows * about.num_columns), "max_unpacked_mb", options)
-        table = file.read()
-    except pa.ArrowException as error:
-        raise InputError(f"It is a damaged Parquet file ({error}).") from None
-    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    stored = {name: table[name].combine_chunks() for name in index if isinstance(name, str)}
-    table = table.drop_columns(list(stored))
-    return Table.of(table.column_names, (column.combine_chunks() for column in table.columns), index=stored)
-
-
-def _read_workbook(content: bytes, options: Reading) -> Table:
+def read(content: bytes, options: Reading) -> Table:
     if content.startswith(ZIP_SIGNATURE):
         _check_workbook_size(content, options)
     try:
@@ -81,7 +32,9 @@ def _read_workbook(content: bytes, options: Reading) -> Table:
     columns = [as_column([_cell(row[j]) for row in rows[layout.start :]]) for j in range(len(layout.header))]
     columns, remarks = without_asides(columns, layout.header)
     chosen = [f"Read the sheet {name!r}."] if n_sheets > 1 else []
-    return Table.of(layout.header, columns, notes=(*chosen, *layout.notes, *remarks))
+    return Table.of(
+        layout.header, columns, has_flags="\\" in layout.header[0], notes=(*chosen, *layout.notes, *remarks)
+    )
 
 
 def _cell(value: Any) -> Any:
@@ -94,6 +47,8 @@ def _cell(value: Any) -> Any:
 def _check_workbook_size(content: bytes, options: Reading) -> None:
     """A sheet is loaded as a full rectangle, however few of its cells are filled."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if any(name.endswith(".npy") for name in archive.namelist()):
+            raise InputError("It is an npz archive. Save the one array with numpy.save.")
         check_size(sum(member.file_size for member in archive.infolist()), "max_unpacked_mb", options)
         for member in archive.namelist():
             if not member.startswith("xl/worksheets/"):

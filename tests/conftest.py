@@ -15,6 +15,7 @@ SLOW = (
     # The command, MLflow, Dask, Chromium or another Python.
     "tests/cli/test_command.py",
     "tests/cli/test_config.py",
+    "tests/cli/test_hydra",
     "tests/cli/test_show.py",
     "tests/cli/test_predict.py",
     "tests/kernels/test_runtime.py",

@@ -9,7 +9,7 @@ from evalclust._cli._arguments import Override
 from evalclust._cli._values import as_list, as_text, as_value, expanded, split
 from evalclust._sweep import parameters_of
 from evalclust.algorithms import algorithm_plugin, require_valid_parameters
-from evalclust.conf import Groups
+from evalclust.conf import Loader
 from evalclust.errors import InputError, unknown_name
 from evalclust.registry import ALGORITHMS, AlgorithmPlugin
 
@@ -18,7 +18,7 @@ Grids: TypeAlias = dict[str, Any]
 
 
 def choose_grids(
-    configured: Grids | list[str] | None, overrides: Sequence[Override], groups: Groups, *, lenient: bool
+    configured: Grids | list[str] | None, overrides: Sequence[Override], loader: Loader, *, lenient: bool
 ) -> Grids:
     """Apply the overrides: first those that pick algorithms, then those that set parameters.
 
@@ -28,7 +28,7 @@ def choose_grids(
     grids = dict(configured)
     for override in overrides:
         if override.key == "algorithm":
-            grids = _after_pick(grids, override, configured, groups)
+            grids = _after_pick(grids, override, configured, loader)
     for name in grids:
         _plugin(name)
     for override in overrides:
@@ -60,10 +60,10 @@ def _plugin(name: object) -> AlgorithmPlugin:
     return algorithm_plugin(str(name))
 
 
-def _after_pick(grids: Grids, override: Override, configured: Grids, groups: Groups) -> Grids:
+def _after_pick(grids: Grids, override: Override, configured: Grids, loader: Loader) -> Grids:
     picked: Grids = {}
     for item in as_list(override.text):
-        picked |= _picked(item, groups)
+        picked |= _picked(item, loader)
     if not picked:
         raise InputError(f"Name an algorithm, from: {', '.join(ALGORITHMS)}.")
     if override.sign == "~":
@@ -73,12 +73,12 @@ def _after_pick(grids: Grids, override: Override, configured: Grids, groups: Gro
     return grids | picked if override.sign == "+" else picked
 
 
-def _picked(item: str, groups: Groups) -> Grids:
+def _picked(item: str, loader: Loader) -> Grids:
     if isinstance(mapping := as_value(item), dict):
         return mapping
-    name, files = as_text(item), groups.choices("algorithm")
+    name, files = as_text(item), loader.groups.choices("algorithm")
     if name in files:
-        return _as_grids(groups.compose({"algorithm": name})["algorithm"])
+        return _as_grids(loader.compose({"algorithm": name}).options["algorithm"])
     if name not in ALGORITHMS and "." not in name:
         raise unknown_name("algorithm", name, [*ALGORITHMS, *files])
     return {_plugin(name).name: None}

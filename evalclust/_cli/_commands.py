@@ -4,14 +4,15 @@ import os
 from collections.abc import Callable
 from contextlib import nullcontext
 
-import yaml
-
 from evalclust import report
 from evalclust._cli._arguments import Arguments
+from evalclust._cli._inspect import print_config, print_hydras_help, print_info
+from evalclust._cli._jobs import Jobs
+from evalclust._cli._launch import run_all
 from evalclust._cli._listing import print_plugins
+from evalclust._cli._overrides import read_config
 from evalclust._cli._predict import predict
-from evalclust._cli._resolve import read_config, resolve, resolve_runs
-from evalclust._cli._run import run_all, stored_config
+from evalclust._cli._resolve import resolved
 from evalclust._cli._upload import finish_mirror, start_mirror
 from evalclust._cli._values import as_path
 from evalclust._results import Comparison, answer_tables
@@ -23,14 +24,8 @@ from evalclust.experiments import load_run
 from evalclust.report import print_place, print_summary, waiting
 
 
-def _print_config(arguments: Arguments, _: MirrorProcess) -> bool:
-    configs = [stored_config(config) for config in resolve_runs(arguments).values()]
-    print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
-    return True
-
-
 def _list(arguments: Arguments, _: MirrorProcess) -> bool:
-    resolve(arguments, arguments.overrides)  # It imports the user's own plugins.
+    resolved(Jobs(arguments).job((), {}).draft)  # It imports the user's own plugins.
     print_plugins()
     return True
 
@@ -81,7 +76,7 @@ def _report(arguments: Arguments, _: MirrorProcess) -> bool:
 def _upload(arguments: Arguments, mirror: MirrorProcess) -> bool:
     """The folder may be anybody's, so it has no say in where it goes with this user's credentials."""
     _require_only(arguments, ("tracking.uri", "tracking.experiment", "tracking.timeout"))
-    destination = Destination.of(resolve(arguments, arguments.overrides).tracking)
+    destination = Destination.of(resolved(Jobs(arguments).job((), {}).draft).config.tracking)
     if destination is None:
         raise InputError("With tracking=none there is nowhere to upload to.")
     comparison = _finished_run(arguments.folder)
@@ -109,7 +104,9 @@ def _finished_run(folder: str) -> Comparison:
 
 COMMANDS: dict[str, Callable[[Arguments, MirrorProcess], bool]] = {
     "run": run_all,
-    "config": _print_config,
+    "cfg": print_config,
+    "info": print_info,
+    "hydra_help": print_hydras_help,
     "list": _list,
     "show": _show,
     "report": _report,

@@ -51,10 +51,15 @@ Options
 
 Flags
   -m, --multirun        a run for each combination of values, as in seed=0,1
-  -c, --cfg             print the config, and run nothing
+  -c, --cfg [TOPIC]     print the config of job, hydra or all; also --resolve
   --config FILE         start from a run folder's config.yaml
   --config-dir DIR      your own config groups, as in DIR/experiment/mine.yaml
-  -h, --help, --version"""
+  -h, --help, --version
+
+Hydra
+  hydra/launcher=joblib, hydra/sweeper=optuna     plugins for -m
+  eval "$(evalclust -sc install=bash)"            shell completion
+  --info, --hydra-help                            what Hydra has found"""
 
 
 def help_text(groups: Groups) -> str:

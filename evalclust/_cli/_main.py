@@ -1,15 +1,16 @@
 """Choose what to do, and turn whatever goes wrong into one line and an exit code."""
 
+import gc
 import io
 import os
 import sys
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from evalclust._cli._arguments import Arguments, parse_arguments
 from evalclust._cli._help import GUIDANCE, help_text
-from evalclust._cli._messages import say
+from evalclust._cli._messages import brief_warnings, say
 from evalclust._tracking import MirrorProcess, without_credentials
 from evalclust._version import __version__
 from evalclust.errors import EvalclustError, InputError
@@ -23,8 +24,7 @@ def run_command(words: Sequence[str]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         import_module("evalclust.kernels")  # An unbuilt checkout says how to build, whatever else it lacks.
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+        with brief_warnings():
             succeeded = _dispatch(parse_arguments(words))
         sys.stdout.flush()
     except BrokenPipeError:  # As after `| head`. Python would complain of the unflushed rest on its way out.
@@ -39,10 +39,6 @@ def run_command(words: Sequence[str]) -> int:
     return 0 if succeeded else _FAILED
 
 
-def _show_warning(message: object, *_: object, **__: object) -> None:
-    say(f"Warning: {without_credentials(' '.join(str(message).split()))}")
-
-
 def _dispatch(arguments: Arguments) -> bool:
     if not arguments.words:
         print(GUIDANCE)
@@ -50,10 +46,30 @@ def _dispatch(arguments: Arguments) -> bool:
         print(help_text(arguments.groups))
     elif arguments.version:
         print(f"evalclust {__version__}")
+    elif arguments.command == "shell_completion":
+        with _loading():
+            from evalclust._cli._completion import complete
+
+            return complete(arguments)
     else:
         # MLflow loads in its own process, on a core that is idle while this one loads scikit-learn.
         with MirrorProcess(start_now=arguments.may_track) as mirror:
-            from evalclust._cli._commands import COMMANDS
+            with _loading():
+                from evalclust._cli._commands import COMMANDS
 
             return COMMANDS[arguments.command](arguments, mirror)
     return True
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Imports make a million objects and no garbage. The collector spares them, now and in the workers."""
+    if not gc.isenabled() or gc.get_freeze_count():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -2,10 +2,12 @@
 
 import shlex
 import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from evalclust._tracking import public
+from evalclust._tracking import public, without_credentials
 from evalclust._wording import executable, printable
 
 
@@ -13,6 +15,18 @@ def say(*lines: str) -> None:
     """Print lines that may quote the user, without control characters."""
     for line in lines:
         print(printable(line), file=sys.stderr)
+
+
+@contextmanager
+def brief_warnings() -> Iterator[None]:
+    """Each on one line, without its source or credentials."""
+
+    def show(message: object, *_: object, **__: object) -> None:
+        say(f"Warning: {without_credentials(' '.join(str(message).split()))}")
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 def command_line(words: Iterable[str]) -> str:

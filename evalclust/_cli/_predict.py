@@ -1,5 +1,6 @@
 """`evalclust predict`: label the rows of a file, a piece at a time."""
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 from evalclust._answers import Model, load_model
 from evalclust._atomic import whole_file
 from evalclust._cli._arguments import Arguments
-from evalclust._cli._resolve import read_config
+from evalclust._cli._overrides import read_config
 from evalclust._cli._values import as_path, as_text, as_value
 from evalclust._options import Reading, option_names, pick
 from evalclust._results import safe_csv
@@ -41,10 +42,11 @@ def predict(arguments: Arguments, _: object) -> bool:
     model = _model(source, given.get("answer"))
     with waiting(f"Placing the rows of {file.name}"):
         try:
-            n_rows = _label(model, file, reading, output)
+            sizes = _label(model, file, reading, output)
         except InputError as error:
-            n_rows = _label_as_at_first(model, file, pick(Reading, _first_options(source) | options), output, error)
-    print_place(f"Labelled {counted(n_rows, 'row')}", short_path(output))
+            sizes = _label_as_at_first(model, file, pick(Reading, _first_options(source) | options), output, error)
+    print_place(f"Labelled {counted(sizes.total(), 'row')}", short_path(output))
+    print_place("Rows in each cluster", *_spelt_sizes(sizes, model.n_clusters))
     return True
 
 
@@ -78,23 +80,37 @@ def _check_output(output: Path, file: Path, source: Path) -> None:
         raise InputError(f"output={output} would overwrite what predict reads. Choose another name.")
 
 
-def _label(model: Model, file: Path, reading: Reading, output: Path) -> int:
+def _label(model: Model, file: Path, reading: Reading, output: Path) -> Counter[int | None]:
+    """How many rows went to each cluster. None counts those that were left out."""
+
     def pieces() -> Any:
         with naming(file.name):
             yield from map(model.assign, read_pieces(file, reading))
 
-    n_rows = 0
+    sizes: Counter[int | None] = Counter()
     try:
         with whole_file(output) as written:
             for labelled in pieces():
+                clusters, confidence = labelled.columns[-2:]
+                labelled[confidence] = labelled[confidence].round(3)
                 written.write(safe_csv(labelled, header=not written.tell()))
-                n_rows += len(labelled)
+                sizes.update(labelled[clusters].value_counts().to_dict())
+                sizes[None] += int(labelled[clusters].isna().sum())
     except OSError as error:
         raise EvalclustError(f"Cannot write {output}: {error.strerror}.") from error
-    return n_rows
+    return sizes
 
 
-def _label_as_at_first(model: Model, file: Path, reading: Reading, output: Path, error: InputError) -> int:
+def _spelt_sizes(sizes: Counter[int | None], n_clusters: int) -> list[str]:
+    """Every cluster, also one that got no row, five to a line."""
+    parts = [f"{cluster}: {sizes[cluster]:,}" for cluster in range(n_clusters)]
+    parts += [f"{name}: {sizes[key]:,}" for key, name in ((-1, "noise"), (None, "left out")) if sizes[key]]
+    return ["   ".join(parts[first : first + 5]) for first in range(0, len(parts), 5)]
+
+
+def _label_as_at_first(
+    model: Model, file: Path, reading: Reading, output: Path, error: InputError
+) -> Counter[int | None]:
     """A file that does not explain itself may be like the first, for which the user named the options."""
     if reading != Reading() and file.is_file():
         with suppress(InputError):

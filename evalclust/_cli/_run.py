@@ -1,19 +1,16 @@
-"""Run the sweep of a config, or those of a multirun."""
+"""Run the sweep of one job."""
 
-import re
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
-from datetime import datetime
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from secrets import token_hex
 from typing import Any
 
 from evalclust._cli._algorithms import spelt_out
-from evalclust._cli._arguments import Arguments
-from evalclust._cli._messages import command_line
-from evalclust._cli._resolve import TABLE_OPTIONS, resolve_runs
+from evalclust._cli._jobs import Job
+from evalclust._cli._objective import objectives
+from evalclust._cli._resolve import resolved
+from evalclust._cli._typing import TABLE_OPTIONS
 from evalclust._cli._upload import explain_failure, finish_mirror, start_mirror
-from evalclust._cli._values import as_path
 from evalclust._options import Config, SweepSettings, check_options
 from evalclust._results import Comparison
 from evalclust._store import MANIFEST, locked
@@ -23,47 +20,33 @@ from evalclust._wording import short_path
 from evalclust.datasets import Dataset, dataset_to_sweep, load_datasets
 from evalclust.errors import InputError
 from evalclust.experiments import Progress, load_run, progress_bar, run_sweep
-from evalclust.report import print_heading, print_place, print_summary, waiting
+from evalclust.report import print_place, print_summary, waiting
 
 
 @dataclass(frozen=True)
 class _ResolvedRun:
-    name: str
+    """`config` may be recorded. Only `dataset`, `settings` and `destination` hold the values of its secrets."""
+
     config: Config
+    dataset: dict[str, Any]
     settings: SweepSettings
     destination: Destination | None
     stored_data: Path | None
 
 
-def run_all(arguments: Arguments, mirror: MirrorProcess) -> bool:
-    """Whether some trial succeeded in every run."""
-    runs = [
-        _ResolvedRun(
-            name,
-            config,
-            config.sweep_settings(spelt_out(config.algorithm)),
-            Destination.of(config.tracking),
-            _stored_data_for(config, arguments),
-        )
-        for name, config in resolve_runs(arguments).items()
-    ]
-    if len(runs) > 1:  # A mistake in the last run must not wait for the others.
-        for run in runs:
-            plan_sweep(_datasets(run), run.settings)
-    root = _root(runs[0].config, arguments.multirun)
-    succeeded = True
-    try:
-        for number, run in enumerate(runs, start=1):
-            if arguments.multirun:
-                print_heading(f"Run {number} of {len(runs)}: {run.name}")
-            succeeded &= bool(_run(run, root / run.name, mirror).recommendations)
-    except KeyboardInterrupt as interrupt:
-        if root.exists():
-            place = [] if runs[0].config.output_dir else [f"output_dir={root}"]
-            interrupt.add_note("The finished trials are kept. To resume:")
-            interrupt.add_note(f"  {command_line([*arguments.words, *place])}")
-        raise
-    return succeeded
+def run_job(job: Job, config_file: Path | None, mirror: MirrorProcess, *, searching: bool) -> tuple[Config, Comparison]:
+    run = _resolved_run(job, config_file, searching)
+    return run.config, _run(run, job.folder, mirror)
+
+
+def check_job(job: Job, config_file: Path | None, *, searching: bool) -> None:
+    """Raise what `run_job` would before its first trial."""
+    run = _resolved_run(job, config_file, searching)
+    datasets = _datasets(run)
+    plan_sweep(datasets, run.settings)
+    for score in objectives(run.config) if searching else ():
+        if score.uses_truth and any(dataset.truth is None for dataset in datasets):
+            raise InputError(f"{score.name} cannot be the objective: it needs reference labels. See dataset.label.")
 
 
 def stored_config(config: Config) -> dict[str, Any]:
@@ -115,18 +98,31 @@ def _sweep(run: _ResolvedRun, folder: Path, config: Any, mirror: MirrorProcess, 
         return run_sweep(datasets, run.settings, output_dir=folder, config=config, on_progress=on_progress)
 
 
-def _stored_data_for(config: Config, arguments: Arguments) -> Path | None:
+def _resolved_run(job: Job, config_file: Path | None, searching: bool) -> _ResolvedRun:
+    both = resolved(job.draft)
+    config = both.config
+    if searching and config.metrics is not None:
+        config = replace(config, metrics=list(dict.fromkeys(config.metrics + [it.name for it in objectives(config)])))
+    return _ResolvedRun(
+        replace(both.recorded, metrics=config.metrics),
+        config.dataset,
+        config.sweep_settings(spelt_out(config.algorithm)),
+        Destination.of(config.tracking),
+        _stored_data_for(config, job, config_file),
+    )
+
+
+def _stored_data_for(config: Config, job: Job, file: Path | None) -> Path | None:
     """The run folder of `--config`, if nothing names other data: `compare` had its own in memory."""
-    file = arguments.config_file
     names_data = config.dataset["name"] != "table" or config.dataset.get("path") is not None
-    changes_data = any(override.key.startswith("dataset") for override in arguments.overrides)
+    changes_data = any(override.key.startswith("dataset") for override in job.overrides)
     return None if file is None or names_data or changes_data or not (file.parent / MANIFEST).exists() else file.parent
 
 
 def _datasets(run: _ResolvedRun) -> list[Dataset]:
     if run.stored_data is not None:
         return list(load_run(run.stored_data).datasets.values())
-    options = {str(option): value for option, value in run.config.dataset.items()}
+    options = {str(option): value for option, value in run.dataset.items()}
     name = options.pop("name")
     if name == "table" and options.get("path") is None:
         check_options(options, TABLE_OPTIONS)
@@ -135,12 +131,3 @@ def _datasets(run: _ResolvedRun) -> list[Dataset]:
     if name == "table":
         return [dataset_to_sweep(str(options.pop("path")), None, options, views)]
     return [dataset_to_sweep(dataset, None, {}, views) for dataset in load_datasets(name, **options)]
-
-
-def _root(config: Config, multirun: bool) -> Path:
-    """The folder that was asked for, or a new one. Two commands may start within a second."""
-    if config.output_dir:
-        return as_path(config.output_dir)
-    source = config.experiment or Path(str(config.dataset.get("path") or config.dataset["name"])).stem
-    name = "multirun" if multirun else re.sub(r"[^\w-]+", "_", source)[:40]
-    return Path("outputs", f"{name}-{datetime.now():%Y%m%d-%H%M%S}-{token_hex(2)}")

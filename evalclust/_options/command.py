@@ -44,6 +44,10 @@ class Config(OutputOptions, SweepOptions, _Subject):
 
     lesson: Annotated[str | None, About("add the figures of a small experiment to the report")] = None
     plugins: Annotated[list[str] | None, About("your modules or .py files that register plugins")] = None
+    objective: Annotated[
+        list[str] | None,
+        About("the scores for Hydra's Optuna sweeper to optimise", "By default `choose_by`, or else the silhouette."),
+    ] = None
     executor: ExecutorOptions = ExecutorOptions()
     tracking: TrackingOptions = TrackingOptions()
 

@@ -1,6 +1,7 @@
 """`evalclust predict`."""
 
 import gzip
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -23,7 +24,7 @@ def test_a_run_folder_labels_its_own_file_again_and_reads_the_next_like_it():
     options = {"algorithms": ["kmeans"], "metrics": [], "resamples": 0, "n_jobs": 1, "n_clusters": 3}
     compare("first.csv", output_dir="run", report=False, decimal="point", **options)
     assert run("predict", "run", "first.csv", "answer=1").code == 0
-    pd.testing.assert_frame_equal(read("first_labelled.csv"), read("run/labelled.csv"))
+    pd.testing.assert_frame_equal(read("first_labelled.csv"), read("run/labelled.csv").round({"confidence": 3}))
     Path("one.csv").write_text('age,income,visits,plan,mood\n25,"30,000",2,basic,low\n')
     assert run("predict", "run", "one.csv", "output=out.csv").code == 0
     assert read()["income"].tolist() == [30_000]
@@ -47,8 +48,10 @@ def test_pieces_give_what_the_whole_gives(kind, piece_bytes, monkeypatch):
     Path("new").write_bytes(contents[kind])
     ended = run("predict", STORED, "new", "output=out.csv")
     assert (ended.code, ended.err) == (0, "")
-    expected = load_model(STORED).assign(NEW).replace({"=1+1": "'=1+1"})
-    pd.testing.assert_frame_equal(read().fillna({"note": ""}), expected)
+    expected = load_model(STORED).assign(NEW).replace({"=1+1": "'=1+1"}).round({"confidence": 3})
+    pd.testing.assert_frame_equal(read().fillna({"note": ""}), expected, rtol=1e-12)
+    sizes = "   ".join(f"{cluster}: {size}" for cluster, size in sorted(Counter(expected["cluster"]).items()))
+    assert ended.out.endswith(f"Rows in each cluster:\n  {sizes}\n")
 
 
 def test_a_late_mistake_names_its_row_and_leaves_the_output_as_it_was(monkeypatch):

@@ -18,28 +18,34 @@ from evalclust._sweep import (
     seeded_globally,
     top_memberships,
 )
-from evalclust.datasets import Dataset, View, in_view, sample_of
+from evalclust.algorithms import Leiden, Spectral, Ward
+from evalclust.datasets import Dataset, View, in_view, sample_of, sampled_rows
 from evalclust.distances import make_space, nearest_rows
 from evalclust.kernels import Floats, Ints, on_one_thread
 from evalclust.metrics import Clustering
 
 _AT_A_BORDER = 0.5  # The most confidence in a row whose nearest sampled row is in another cluster.
+_BY_NEAREST_ROW = (Leiden, Spectral, Ward)  # Their `predict` would only search for it again.
 
 
 class Placer:
     """For one view of a dataset that has a sample."""
 
     def __init__(self, dataset: Dataset, view: View) -> None:
-        self._rows = dataset._sample
-        self._sample, self._X = in_view(sample_of(dataset), view), view(dataset.X)
+        self._dataset, self._view = dataset, view
+        self._rows, self._X = np.asarray(dataset._sample), view(dataset.X)
 
     def clustering(self, trial: Trial, fitted: Clustering, recipe: tuple[Any, Mapping[str, Any]] | None) -> Clustering:
         """By the trial's own estimator if that is at hand and can predict, and otherwise by the nearest sampled row."""
-        if recipe is not None:
+        rows = np.asarray(sampled_rows(self._dataset, trial.n_rows))
+        if len(rows) == len(self._X):
+            return fitted
+        if recipe is not None and not (rows is self._rows and recipe[0] in _BY_NEAREST_ROW):
             with suppress(Exception):  # A plugin's predict may be missing, or broken.
-                return self._predicted(trial, fitted, *recipe)
-        memberships = None if fitted.memberships is None else fitted.memberships[self._nearest]
-        return Clustering(fitted.labels[self._nearest], memberships)
+                return self._predicted(trial, fitted, rows, *recipe)
+        nearest = np.searchsorted(rows, self._rows)[self._nearest]
+        nearest[rows] = np.arange(len(rows))
+        return Clustering(fitted.labels[nearest], None if fitted.memberships is None else fitted.memberships[nearest])
 
     def confidence(self, of_sample: Floats, labels: Ints) -> Floats:
         """That of the nearest sampled row. `labels` are of all rows."""
@@ -47,17 +53,20 @@ class Placer:
         return np.minimum(of_sample[self._nearest], np.where(is_alike, 1, _AT_A_BORDER)) * (labels >= 0)
 
     @on_one_thread()
-    def _predicted(self, trial: Trial, fitted: Clustering, target: Any, params: Mapping[str, Any]) -> Clustering:
+    def _predicted(
+        self, trial: Trial, fitted: Clustering, rows: Ints, target: Any, params: Mapping[str, Any]
+    ) -> Clustering:
+        sample = in_view(sample_of(self._dataset, trial.n_rows), self._view)
         with seeded_globally(trial.seed), warnings.catch_warnings(action="ignore"):  # The sweep has told of them.
-            estimator = make_estimator(target, params, self._sample, trial.seed)
-            own = np.asarray(fit_labels(estimator, self._sample.X), np.int64)
+            estimator = make_estimator(target, params, sample, trial.seed)
+            own = np.asarray(fit_labels(estimator, sample.X), np.int64)
             if not same_partition(own, fitted.labels):
                 raise ValueError("It does not repeat its result.")
             predicted = np.asarray(estimator.predict(self._X), np.int64)
             renamed = np.full(max(own.max(), predicted.max()) + 2, -1)  # The last entry is for noise.
             renamed[own] = fitted.labels
             labels = renamed[predicted]
-            labels[self._rows] = fitted.labels
+            labels[rows] = fitted.labels
             if fitted.memberships is None:
                 return Clustering(labels)
             is_small = fits_dense(len(labels), fitted.memberships.shape[1])
@@ -66,7 +75,7 @@ class Placer:
 
     @cached_property
     def _nearest(self) -> Ints:
-        space = make_space(self._sample.X, self._sample.metric)
+        space = make_space(self._X[self._rows], self._dataset.metric)
         nearest = nearest_rows(space, space.encode(self._X), 1)[1][:, 0]
         nearest[self._rows] = np.arange(len(space))
         return nearest

@@ -48,7 +48,7 @@ def cluster_stability(trial: str, resamples: Sequence[Resample], journal: Journa
 
     It is NaN for a cluster that no subsample held, and there are none without refits.
     """
-    refits = [each for each in resamples if journal.results[each.id].status == "ok"]
+    refits = [each for each in resamples if each.id in journal.results and journal.results[each.id].status == "ok"]
     if not refits:
         return ()
     labels = journal.labels(trial)

@@ -66,6 +66,13 @@ class SweepOptions:
     trial_timeout: Annotated[
         float | None, About("the seconds that a trial may take", "It holds for the fit, and again for the scoring.")
     ] = None
+    time_budget: Annotated[
+        float | None,
+        About(
+            "the seconds after which to end, with the best answer so far",
+            "The run says what it left out, and goes on from there when it is resumed.",
+        ),
+    ] = None
     max_trials: Annotated[int, About("a sweep with more trials is refused", least=1)] = 100_000
     sample_above: Annotated[
         int, About("quadratic scores use a sample of this many rows", "Smaller data are scored whole.", least=100)
@@ -130,9 +137,10 @@ class SweepSettings(SweepOptions):
             raise InputError(f"seed + repeats must be at most {_SEEDS:,}, and seed is {self.seed:,}.")
         if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
             raise InputError(f"n_jobs must be a number of workers, or -1 for all cores, not {self.n_jobs!r}.")
-        timeout = self.trial_timeout
-        if timeout is not None and not (isinstance(timeout, Real) and 0 < timeout < inf):
-            raise InputError(f"trial_timeout must be a positive number of seconds or None, not {timeout!r}.")
+        for name in ("trial_timeout", "time_budget"):
+            seconds = getattr(self, name)
+            if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < inf):
+                raise InputError(f"{name} must be a positive number of seconds or None, not {seconds!r}.")
         if self.address is not None and self.executor != "dask":
             raise InputError("An address names a Dask scheduler, so it needs the executor 'dask'.")
 

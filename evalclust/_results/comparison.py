@@ -29,7 +29,7 @@ from evalclust._sweep import (
     seeded_globally,
 )
 from evalclust.algorithms import algorithm_plugin
-from evalclust.datasets import Dataset, View, in_view, sample_of, views_of
+from evalclust.datasets import Dataset, View, in_view, on_the_sample, sample_of, views_of
 from evalclust.errors import EvalclustError, EvalclustWarning, InputError, unknown_name
 from evalclust.metrics import Clustering
 from evalclust.registry import ALGORITHMS
@@ -208,7 +208,7 @@ class Comparison:
         """
         stored = self._as_fitted(trial).labels
         record = self._trials[trial]
-        dataset = sample_of(self._source(trial))
+        dataset = in_view(sample_of(self.datasets[record.dataset], record.n_rows), self._view(trial))
         target, params = self._recipe(record)
         with seeded_globally(record.seed):
             estimator = make_estimator(target, params, dataset, record.seed)
@@ -248,11 +248,20 @@ class Comparison:
         record = self._trials[trial]
         return next(view for view in views_of(self.datasets[record.dataset]) if view.name == record.view)
 
+    @cached_property
+    def _samples(self) -> dict[str, Dataset]:
+        """Of each dataset, the rows that all of its trials have seen."""
+        return {name: sample_of(dataset) for name, dataset in self.datasets.items()}
+
+    def _on_sample(self, trial: str) -> Clustering:
+        fitted, dataset = self._as_fitted(trial), self.datasets[self._trials[trial].dataset]
+        return Clustering(on_the_sample(dataset, fitted.labels), on_the_sample(dataset, fitted.memberships))
+
     def _source(self, trial: str) -> Dataset:
-        """The trial's dataset, with the numbers of its view as `X`."""
-        key = self._trials[trial].source
+        """Those rows of the trial's dataset, with the numbers of its view as `X`."""
+        key = self._trials[trial].source[:2]
         if key not in self._sources:
-            self._sources[key] = in_view(self.datasets[key[0]], self._view(trial))
+            self._sources[key] = in_view(self._samples[key[0]], self._view(trial))
         return self._sources[key]
 
     def _recipe(self, trial: Trial) -> tuple[Any, Mapping[str, Any]]:

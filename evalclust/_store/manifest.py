@@ -75,6 +75,8 @@ class Manifest:
         For each algorithm, its registered name or import path.
     choices : mapping
         By dataset name, for those on which a trial succeeded.
+    left_out : str
+        What a `time_budget` left no time for, in a sentence. Those trials are listed, and have no result.
     """
 
     run_id: str
@@ -85,6 +87,7 @@ class Manifest:
     complete: bool = False
     choices: Mapping[str, Choice] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=_package_versions)
+    left_out: str = ""
 
     @classmethod
     def of(cls, plan: Plan, *, is_stored: bool) -> "Manifest":
@@ -146,6 +149,7 @@ def _manifest_from(content: dict[str, Any]) -> Manifest:
         complete=content["complete"],
         choices={name: _choice_from(choice) for name, choice in content["choices"].items()},
         versions=content["versions"],
+        left_out=str(content.get("left_out", "")),
     )
 
 

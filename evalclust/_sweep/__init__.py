@@ -17,6 +17,7 @@ from evalclust._sweep.plan.plain import fields_of, plain, to_json
 from evalclust._sweep.plan.rounds import Lead, next_round
 from evalclust._sweep.plan.scoring import CHOICE_SCORES, HINDSIGHT_SCORE
 from evalclust._sweep.plan.trials import Plan, PlannedTrial, plan_sweep
-from evalclust._sweep.records import Outcome, Trial, TrialResult
+from evalclust._sweep.records import Outcome, Source, Trial, TrialResult
 from evalclust._sweep.run.dispatch import Dispatcher
 from evalclust._sweep.run.fit import fit_labels, make_estimator, same_partition, seeded_globally
+from evalclust._sweep.run.forked import fork_workers

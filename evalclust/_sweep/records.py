@@ -9,6 +9,7 @@ from evalclust.datasets import PREPARED
 from evalclust.registry import Kind
 
 Status: TypeAlias = Literal["ok", "failed", "timeout", "skipped"]
+Source: TypeAlias = tuple[str, str, int | None]
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,9 @@ class Trial:
     n_rows: int | None = None
 
     @property
-    def source(self) -> tuple[str, str]:
-        """What it is fitted to: a dataset in one view."""
-        return self.dataset, self.view
+    def source(self) -> Source:
+        """What it is fitted to: so many rows of a dataset, in one view."""
+        return self.dataset, self.view, self.n_rows
 
 
 @dataclass(frozen=True)
@@ -100,3 +101,6 @@ class Outcome:
     result: TrialResult
     labels: bytes | None = None
     memberships: bytes | None = None
+
+
+LEFT_OUT = TrialResult("skipped", "The time_budget was spent.")  # It is never stored.

@@ -1,6 +1,6 @@
 """Clustering algorithms, as scikit-learn estimators that all give labels and memberships."""
 
-from evalclust.algorithms._base import Clusterer, numbered_by_first_row
+from evalclust.algorithms._base import Clusterer, numbered_by_first_row, worth_keeping
 from evalclust.algorithms._conformance import check_algorithm
 from evalclust.algorithms._dbscan import DBSCAN
 from evalclust.algorithms._fuzzy_cmeans import FuzzyCMeans

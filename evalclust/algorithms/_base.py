@@ -21,6 +21,7 @@ Cache: TypeAlias = dict[Hashable, Any]
 T = TypeVar("T")
 
 _BATCH_ENTRIES = 2**21
+_BULKY = ("matrix", "density", "cores")  # Quadratic in the rows, or one for each value of a parameter.
 # Kept apart from the estimators, whose constructors may set nothing but their parameters.
 _GIVEN: "WeakKeyDictionary[Clusterer, set[str]]" = WeakKeyDictionary()
 
@@ -279,6 +280,11 @@ def shared(cache: Cache, key: Hashable, make: Callable[[], T]) -> T:
     if key not in cache:
         cache[key] = make()
     return cache[key]
+
+
+def worth_keeping(cache: Cache) -> Cache:
+    """What other algorithms and later fits can use too, and is small: above all the neighbour graph."""
+    return {key: it for key, it in cache.items() if (key[0] if isinstance(key, tuple) else key) not in _BULKY}
 
 
 def shared_space(X: Any, metric: Any, metric_params: dict[str, Any] | None, cache: Cache) -> Space:

@@ -70,6 +70,7 @@ class Dataset:
     _recipe: Recipe | None = field(default=None, repr=False, kw_only=True)
     _table: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)  # Every row and column of the input.
     _sample: NDArray[np.int64] | None = field(default=None, repr=False, kw_only=True)  # The rows that trials fit.
+    _larger_sample: NDArray[np.int64] | None = field(default=None, repr=False, kw_only=True)  # For the best ones.
     _views: tuple[View, ...] = field(default=(), repr=False, kw_only=True)
 
 

@@ -3,6 +3,7 @@
 from evalclust._answers import Model, load_model
 from evalclust._results import Comparison, Recommendation
 from evalclust._sweep import TrialResult
+from evalclust.experiments._budget import Occasion
 from evalclust.experiments._compare import compare
 from evalclust.experiments._conductor import load_run, run_sweep
 from evalclust.experiments._progress import Progress, progress_bar

@@ -1,7 +1,9 @@
 """`compare`, the way into a sweep from Python."""
 
+import warnings
 from collections.abc import Mapping
 from os import PathLike
+from time import time
 from typing import Any
 
 from evalclust import report
@@ -10,7 +12,8 @@ from evalclust._results import Comparison
 from evalclust._sweep import fields_of, grids_by_name, plain, views_for
 from evalclust._tracking import Destination, MirrorProcess, public
 from evalclust.datasets import Dataset, dataset_to_sweep
-from evalclust.errors import InputError
+from evalclust.errors import EvalclustWarning, InputError
+from evalclust.experiments._budget import Occasion
 from evalclust.experiments._conductor import run_sweep
 from evalclust.experiments._progress import progress_bar
 from evalclust.experiments._tracked import log_sweep
@@ -45,18 +48,28 @@ def compare(X: Any, truth: Any = None, *, metric: Any = None, **options: Any) ->
     >>> compare(X, algorithms=["kmeans"]).recommended.params["n_clusters"]
     3
     """
+    started = time()
     settings, output = _taken(SweepSettings, options), _taken(OutputOptions, options)
     destination = Destination.named(_taken(LoggingOptions, options).tracking)
     preparation = options if metric is None else options | {"metric": metric}
     datasets = _datasets(X, truth, preparation, views_for(settings, preparation))
     config = _config(settings, {"path": str(X), **preparation} if isinstance(X, str | PathLike) else preparation)
+    occasion = Occasion(started, output.report and output.output_dir is not None, destination is not None)
     with MirrorProcess(start_now=False) as mirror:
         if destination:
             mirror.prepare(destination)
         with progress_bar(output.progress) as on_progress:
             comparison = run_sweep(
-                datasets, settings, output_dir=output.output_dir, config=config, on_progress=on_progress
+                datasets,
+                settings,
+                output_dir=output.output_dir,
+                config=config,
+                on_progress=on_progress,
+                occasion=occasion,
             )
+        if left_out := comparison._manifest.left_out:
+            resume = " The same call goes on from there." * (comparison.folder is not None)
+            warnings.warn(left_out + resume, EvalclustWarning, stacklevel=3)
         if output.report and comparison.folder is not None:
             report.report_after_sweep(comparison)
         if destination:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from time import time
 from typing import Any
 
 from evalclust._answers import Judge
@@ -12,6 +13,7 @@ from evalclust._store import ASSIGNMENTS, TRIALS, Choice, extend_run, finish_run
 from evalclust._sweep import Dispatcher, Plan, next_round, plan_sweep
 from evalclust.datasets import Dataset
 from evalclust.errors import InputError
+from evalclust.experiments._budget import Budget, Occasion
 from evalclust.experiments._fits import Fits
 from evalclust.experiments._progress import OnProgress
 
@@ -23,23 +25,28 @@ def run_sweep(
     output_dir: str | PathLike[str] | None,
     config: Mapping[str, Any],
     on_progress: OnProgress | None = None,
+    occasion: Occasion | None = None,
 ) -> Comparison:
     """Run the trials that `output_dir` does not hold yet. Every mistake in `settings` is raised before any work.
 
     `config` is written to config.yaml as it is, so it must hold no credentials. `on_progress` is called
     in this thread, before the first trial and after each.
     """
+    budget = Budget(settings.time_budget, occasion or Occasion(time()), datasets)
     dispatcher = Dispatcher(settings)
     plan = plan_sweep(datasets, settings)
-    with writing_run(plan, output_dir, config) as run:
-        fits = Fits(dispatcher, run.journal, on_progress)
+    with dispatcher, writing_run(plan, output_dir, config) as run:
         judge = Judge(plan, run.journal)
-        fits.run_missing(plan)
-        while wider := next_round(plan, judge.leads(plan)):
+        fits = Fits(dispatcher, run.journal, judge, budget, on_progress)
+        while fits.run_missing(plan) and (wider := next_round(plan, judge.standings(plan))):
             plan, run = wider, extend_run(run, wider)
-            fits.run_missing(plan)
-        choices = fits.with_stability(plan, _answers(plan, judge, fits))
-        run = replace(run, manifest=replace(run.manifest, complete=True, choices=choices))
+        fits.announce("Choosing the answers")
+        choices = _answers(plan, judge, fits)
+        fits.announce("Testing their stability")
+        choices = fits.with_stability(plan, choices)
+        fits.announce("Describing the clusters")
+        manifest = replace(run.manifest, complete=True, choices=choices, left_out=fits.left_out(plan))
+        run = replace(run, manifest=manifest)
         comparison = Comparison(run, plan.trials)
         if run.folder is not None:
             finish_run(run, _tables(comparison))

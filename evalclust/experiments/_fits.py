@@ -1,18 +1,21 @@
 """The fits of a sweep: ask the journal what is missing, have it run, and record each outcome at once."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from math import inf
+from time import time
 
-from evalclust._answers import Placer, best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples
+from evalclust._answers import Judge, Placer, best_of_each_algorithm, cluster_stability, hindsight_merit, plan_resamples
 from evalclust._store import Answer, Choice, Journal, on_all_rows
 from evalclust._sweep import Dispatcher, Plan, PlannedTrial, TrialResult, encode_labels, encode_memberships
 from evalclust.datasets import views_of
 from evalclust.errors import EvalclustWarning
-from evalclust.experiments._progress import OnProgress, Progress
+from evalclust.experiments._budget import Budget
+from evalclust.experiments._progress import OnProgress, Pace, Progress
 from evalclust.metrics import Clustering
 
 # The soft trials of a sweep share room for this many memberships (100 MB). One that needs more than its
@@ -20,28 +23,67 @@ from evalclust.metrics import Clustering
 _MEMBERSHIP_BUDGET = 25_000_000
 
 
-@dataclass
 class Fits:
-    dispatcher: Dispatcher
-    journal: Journal
-    on_progress: OnProgress | None
-    _fitted: set[str] = field(default_factory=set)  # In an earlier round, which is neither reuse nor a cause to retry.
+    def __init__(
+        self, dispatcher: Dispatcher, journal: Journal, judge: Judge, budget: Budget, on_progress: OnProgress | None
+    ) -> None:
+        self.dispatcher, self.journal, self._judge, self._budget = dispatcher, journal, judge, budget
+        self._on_progress = on_progress or (lambda _: None)
+        self._progress, self._pace = Progress(), Pace()
+        self._fitted: set[str] = set()  # In an earlier round, which is neither reuse nor a cause to retry.
+        self._lacks_stability = False
+        dispatcher.when_idle = judge.work_ahead
 
-    def run_missing(self, plan: Plan) -> None:
-        timeout, tell = plan.settings.trial_timeout, self.on_progress or (lambda _: None)
-        untried = (each for each in plan.trials if each.trial.id not in self._fitted)
-        missing = {each.trial.id: each for each in untried if not self.journal.is_settled(each.trial.id, timeout)}
-        done = [self.journal.results[each.trial.id] for each in plan.trials if each.trial.id not in missing]
-        progress = Progress(len(done), len(plan.trials), len(done) - len(self._fitted), sum(map(_went_wrong, done)))
-        self._fitted.update(missing)
-        tell(progress)
+    def run_missing(self, plan: Plan) -> bool:
+        """Whether there was time for all."""
+        missing = self._untried(plan)
+        lacking = {each.trial.id for each in missing}
+        done = [self.journal.results[each.trial.id] for each in plan.trials if each.trial.id not in lacking]
+        counts = len(done), len(plan.trials), len(done) - len(self._fitted), sum(map(_went_wrong, done))
+        self._progress = Progress(plan.stage, *counts, may_grow=plan.may_grow, best=partial(self._judge.leader, plan))
+        self._pace.expect([each.trial for each in missing])
+        self._tell()
+        for wave in self._budget.in_waves(missing):
+            for _ in self._run(plan, wave, self._budget.for_trials(self._progress.done + len(wave) // 2)):
+                pass
+        untried = [each for wave in self._budget.in_waves(self._untried(plan)) for each in wave]
+        if untried and not any(_is_usable(self.journal.results.get(each.trial.id)) for each in plan.trials):
+            with closing(self._run(plan, untried, (inf, inf))) as results:  # Late is better than no answer at all.
+                any(map(_is_usable, results))
+        return not self._untried(plan)
+
+    def announce(self, stage: str) -> None:
+        self._progress = replace(self._progress, stage=stage, may_grow=False)
+        self._tell()
+
+    def left_out(self, plan: Plan) -> str:
+        return self._budget.account(plan, self._untried(plan), self._lacks_stability)
+
+    def _untried(self, plan: Plan) -> list[PlannedTrial]:
+        new = (each for each in plan.trials if each.trial.id not in self._fitted)
+        return [each for each in new if not self.journal.is_settled(each.trial.id, plan.settings.trial_timeout)]
+
+    def _run(
+        self, plan: Plan, trials: Sequence[PlannedTrial], times: tuple[float, float]
+    ) -> Generator[TrialResult, None, None]:
         share = _MEMBERSHIP_BUDGET / max(sum(each.trial.kind == "soft" for each in plan.trials), 1)
-        with closing(self.dispatcher.run(list(missing.values()), plan.sources, plan.scoring, share)) as outcomes:
+        by_id = {each.trial.id: each.trial for each in trials}
+        with closing(self.dispatcher.run(trials, plan.sources, plan.scoring, share, times)) as outcomes:
             for outcome in outcomes:
                 self.journal.record(outcome)
-                failed = progress.failed + _went_wrong(outcome.result)
-                progress = replace(progress, done=progress.done + 1, failed=failed)
-                tell(progress)
+                self._fitted.add(outcome.trial)
+                self._judge.expect(by_id[outcome.trial])
+                self._pace.note(by_id[outcome.trial], outcome.result)
+                failed = self._progress.failed + _went_wrong(outcome.result)
+                self._progress = replace(self._progress, done=self._progress.done + 1, failed=failed)
+                self._tell()
+                yield outcome.result
+
+    def _tell(self) -> None:
+        left, n_trials = self._pace.seconds_left(), self._progress.total
+        if left is not None:
+            left = min(left, max(self._budget.for_trials(n_trials)[1] - time(), 0)) + self._budget.to_finish(n_trials)
+        self._on_progress(replace(self._progress, seconds_left=left))
 
     def add_memberships(self, plan: Plan, choices: Mapping[str, Choice]) -> None:
         """Where a soft trial lacks them that is an answer, or its algorithm's best by either ranking."""
@@ -55,6 +97,9 @@ class Fits:
         lacking = [
             it for it in plan.trials if it.trial.id in featured and not self.journal.has_memberships(it.trial.id)
         ]
+        firsts = {choice.answers[0].trial for choice in choices.values() if choice.answers}
+        if time() >= self._budget.for_refits()[0]:
+            lacking = [it for it in lacking if it.trial.id in firsts]
         with closing(self.dispatcher.run(lacking, plan.sources, membership_limit=inf)) as outcomes:
             for outcome in outcomes:
                 if not self.journal.add_memberships(outcome):
@@ -99,9 +144,11 @@ class Fits:
         timeout = plan.settings.trial_timeout
         missing = [each for each in chain(*resamples.values()) if not self.journal.is_settled(each.id, timeout)]
         subsets = {source: each.subset() for source, each in {it.planned.trial.source: it for it in missing}.items()}
-        with closing(self.dispatcher.run([each.planned for each in missing], subsets)) as outcomes:
+        refits = self.dispatcher.run([each.planned for each in missing], subsets, times=self._budget.for_refits())
+        with closing(refits) as outcomes:
             for outcome in outcomes:
                 self.journal.record(outcome)
+        self._lacks_stability = any(each.id not in self.journal.results for each in missing)
 
         def completed(choice: Choice) -> Choice:
             answers = tuple(
@@ -119,3 +166,7 @@ def _is_built_in(planned: PlannedTrial) -> bool:
 
 def _went_wrong(result: TrialResult) -> bool:
     return result.status in ("failed", "timeout")
+
+
+def _is_usable(result: TrialResult | None) -> bool:
+    return result is not None and (result.n_clusters or 0) > 1

@@ -9,5 +9,7 @@ def cluster_trees(
     `data` holds coordinates or distances; cluster c is the rows ``starts[c]:starts[c + 1]``.
     """
 
-def separations(points: NDArray[np.float64], cores: NDArray[np.float64], starts: NDArray[np.int64]) -> NDArray[np.float64]:
+def separations(
+    points: NDArray[np.float64], cores: NDArray[np.float64], starts: NDArray[np.int64]
+) -> NDArray[np.float64]:
     """As `rivals.separations`, but by measuring every pair, which is quicker in many dimensions."""

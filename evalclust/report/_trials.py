@@ -60,7 +60,7 @@ def as_clustered(comparison: Comparison, dataset: str | None = None) -> Dataset:
     """A dataset in the view of its recommended trial."""
     name = dataset_name(comparison, dataset)
     best = comparison.recommendations.get(name)
-    return comparison.datasets[name] if best is None else comparison._source(best.trial)
+    return comparison._samples[name] if best is None else comparison._source(best.trial)
 
 
 def in_best_views(comparison: Comparison, dataset: str | None = None) -> pd.DataFrame:
@@ -68,7 +68,8 @@ def in_best_views(comparison: Comparison, dataset: str | None = None) -> pd.Data
     trials, best = successes(comparison, dataset), comparison.best()
     best_views = dict(zip(zip(best["dataset"], best["algorithm"], strict=True), best["view"], strict=True))
     keys = zip(*(trials[name].tolist() for name in ("dataset", "algorithm", "view")), strict=True)
-    return trials.loc[[best_views.get((name, algorithm), view) == view for name, algorithm, view in keys]]
+    trials = trials.loc[[best_views.get((name, algorithm), view) == view for name, algorithm, view in keys]]
+    return trials[~(trials["n_rows"] > trials["n_rows"].min()).fillna(False)]  # Nor across sizes of sample.
 
 
 def has_views(trials: pd.DataFrame) -> bool:

@@ -43,17 +43,24 @@ def survey(
     """
     known = {} if known is None else known
     partitions: list[Partition] = []
-    numbers: dict[bytes, int] = {}
+    numbers: dict[int, int] = {}
     rows = {}
-    for place, (all_labels, scores) in enumerate([] if landscape.is_one_point else clusterings):
-        labels = _without_specks(all_labels[landscape.rows])
-        if 2 <= labels.max() + 1 <= len(labels) / 2:
-            if (key := labels.astype(np.int16).tobytes()) not in known:
-                known[key] = _examine(landscape, labels)
-            if (number := numbers.setdefault(key, len(partitions))) == len(partitions):
-                partitions.append(known[key])
+    for place, (labels, scores) in enumerate(clusterings):
+        if (partition := partition_of(landscape, labels, known)) is not None:
+            if (number := numbers.setdefault(id(partition), len(partitions))) == len(partitions):
+                partitions.append(partition)
             rows[place] = {"partition": number} | {name: _or_zero(scores.get(name, 0)) for name in CHOICE_SCORES}
     return Survey(partitions, pd.DataFrame.from_dict(rows, orient="index"), landscape.anchors)
+
+
+def partition_of(landscape: Landscape, all_labels: Ints, known: dict[bytes, Partition]) -> Partition | None:
+    """None without two real clusters."""
+    labels = _without_specks(all_labels[landscape.rows])
+    if landscape.is_one_point or not 2 <= labels.max() + 1 <= len(labels) / 2:
+        return None
+    if (key := labels.astype(np.int16).tobytes()) not in known:
+        known[key] = _examine(landscape, labels)
+    return known[key]
 
 
 def gather(found: Survey, border_weights: Mapping[str, float]) -> pd.DataFrame:
@@ -76,13 +83,17 @@ def _judged(partition: Partition, weights: Floats) -> tuple[Floats, dict[str, fl
     if (key := weights.tobytes()) not in partition.judged:
         log_odds = partition.borders.signs @ weights  # That a border is real.
         same = sameness(partition.borders.sides, expit(-log_odds))
-        partition.judged[key] = same, partition.facts | {
-            "needless_borders": same.max(axis=1).mean(),
-            "n_borders": len(log_odds),
-            "n_real_borders": np.count_nonzero(log_odds > 0),
-            "mean_border": log_odds.mean(),
-            "weakest_border": log_odds.min(),
-        }
+        partition.judged[key] = (
+            same,
+            partition.facts
+            | {
+                "needless_borders": same.max(axis=1).mean(),
+                "n_borders": len(log_odds),
+                "n_real_borders": np.count_nonzero(log_odds > 0),
+                "mean_border": log_odds.mean(),
+                "weakest_border": log_odds.min(),
+            },
+        )
     return partition.judged[key]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from evalclust._answers.choice.agreement import Agreements
-from evalclust._answers.choice.density import Partition, gather, survey
+from evalclust._answers.choice.density import Partition, gather, partition_of, survey
 from evalclust._answers.choice.landscape import Landscape, rows_to_judge
 from evalclust._answers.choice.table_signs import TableSigns
 from evalclust._answers.choice.weights import shipped_weights
@@ -76,6 +76,10 @@ class Examiner:
         n_numbers = Columns(self._dataset).width if self._is_wide else numbers.shape[1]
         agreements = self._agreements.between(partitions, partitions[voters])
         return Evidence(table, voters, agreements, n_numbers + categories.shape[1], categories.shape[1])
+
+    def look_at(self, trial: str, view: str) -> None:
+        """Do now what `evidence` would do for this trial alone."""
+        partition_of(self.landscapes[view], self.labels_of(trial), self._partitions[view])
 
     def agreement(self, a: str, b: str) -> float:
         """The adjusted Rand index of two trials on all of `rows`, with the noise of each as one cluster."""

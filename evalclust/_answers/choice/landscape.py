@@ -7,12 +7,11 @@ import numpy as np
 from scipy.special import expit
 
 from evalclust.algorithms import Tiles
-from evalclust.datasets import Columns, Dataset, evenly
+from evalclust.datasets import FEW_COLUMNS, Columns, Dataset, evenly
 from evalclust.distances import Space, SpanningTree, classical_scaling, make_space, nearest_others
 from evalclust.kernels import Floats, Ints, hierarchy
 
 _MOST_ROWS, _MOST_ROWS_OF_A_TABLE = 10_000, 1500  # Thin shapes need many rows, and they occur among few columns.
-_FEW_COLUMNS = 5
 _LISTED = 16
 _NEIGHBOURS = 10
 _ANCHORS = 400
@@ -94,7 +93,7 @@ class Landscape:
 
 def rows_to_judge(dataset: Dataset) -> Ints:
     if dataset.metric != "precomputed":
-        return Columns(dataset).rows(_MOST_ROWS if dataset.X.shape[1] <= _FEW_COLUMNS else _MOST_ROWS_OF_A_TABLE)
+        return Columns(dataset).rows(_MOST_ROWS if dataset.X.shape[1] <= FEW_COLUMNS else _MOST_ROWS_OF_A_TABLE)
     return np.argsort(dataset.X.sum(axis=1), kind="stable")[evenly(len(dataset.X), _MOST_ROWS)]
 
 

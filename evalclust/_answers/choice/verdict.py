@@ -1,5 +1,6 @@
 """Which trial leads, which to recommend, and which others deserve a look."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from math import ceil, inf, isnan, nan
@@ -14,13 +15,15 @@ from evalclust._answers.ranking import ranked
 from evalclust._options import Wishes
 from evalclust._store import Answer, Choice, Journal, on_all_rows
 from evalclust._sweep import Lead, Plan, Trial, TrialResult
-from evalclust.datasets import Dataset, n_rows_of, sample_of
+from evalclust._wording import counted
+from evalclust.datasets import Dataset, n_rows_of, n_sampled, on_the_sample, sample_of, views_of
 from evalclust.kernels import on_one_thread
 from evalclust.registry import METRICS, MetricPlugin
 
 _RUNNERS_UP = 3
 _CONTENDERS = 200
 _LEADS = 4
+_FOR_MORE_ROWS = 0.02  # In merit. Such a trial is held against those that saw only the sample, and share its chances.
 
 
 class Judge:
@@ -30,11 +33,36 @@ class Judge:
         self._journal = journal
         # Of several datasets, each is examined anew in each round, so that only one is in memory.
         self._examiner = lru_cache(1)(lambda dataset: _examiner(plan, dataset, journal))
-        self._latest: dict[str, tuple[int, Evidence]] = {}
+        self._latest: dict[str, tuple[list[str], Evidence]] = {}
         self._refuted: set[str] = set()
+        self._only = plan.datasets[0] if len(plan.datasets) == 1 else None
+        self._arrived: deque[Trial] = deque()
+
+    def expect(self, trial: Trial) -> None:
+        """Note a trial that has just finished, for `work_ahead`."""
+        if self._only is not None and self._journal.results[trial.id].status == "ok":
+            self._arrived.append(trial)
+
+    def work_ahead(self) -> bool:
+        """Examine one of those, if there is any, while the workers are busy. It changes no verdict."""
+        if not self._arrived:
+            return False
+        trial = self._arrived.popleft()
+        with on_one_thread():
+            self._examiner(self._only).look_at(trial.id, trial.view)
+        return True
 
     @on_one_thread()
-    def leads(self, plan: Plan) -> dict[str, list[Lead]]:
+    def leader(self, plan: Plan) -> str:
+        """The best trial so far on a single dataset, in words."""
+        succeeded = self._succeeded(plan).get(self._only, []) if self._only else []
+        if not (self._only and (trials := self._as_wished(plan, self._only, succeeded))):
+            return ""
+        best = ranked(trials, self._merit(plan, self._only, trials))[0]
+        return f"{best.algorithm}, {counted(self._journal.results[best.id].n_clusters or 0, 'cluster')}"
+
+    @on_one_thread()
+    def standings(self, plan: Plan) -> dict[str, list[Lead]]:
         """The best trials so far, each of another view or algorithm, for the next round to look around."""
         leads = {}
         for dataset, trials in self._succeeded(plan).items() if plan.may_grow else ():
@@ -52,7 +80,8 @@ class Judge:
         return {dataset.name: self._choice(plan, dataset, trials) for dataset, trials in self._succeeded(plan).items()}
 
     def _succeeded(self, plan: Plan) -> dict[Dataset, list[Trial]]:
-        trials = [each.trial for each in plan.trials if self._journal.results[each.trial.id].status == "ok"]
+        results = self._journal.results
+        trials = [it.trial for it in plan.trials if it.trial.id in results and results[it.trial.id].status == "ok"]
         groups = {dataset: [trial for trial in trials if trial.dataset == dataset.name] for dataset in plan.datasets}
         return {dataset: group for dataset, group in groups.items() if group}
 
@@ -61,8 +90,8 @@ class Judge:
         wishes = plan.settings.wishes(n_rows_of(dataset))
         if wishes == Wishes():
             return list(trials)
-        of_sample = wishes.for_share((trials[0].n_rows or 0) / n_rows_of(dataset))
-        fitting = (it for it in trials if not shortfall(self._journal.labels(it.id), of_sample))
+        of_sample = {rows: wishes.for_share((rows or 0) / n_rows_of(dataset)) for rows in {it.n_rows for it in trials}}
+        fitting = (it for it in trials if not shortfall(self._journal.labels(it.id), of_sample[it.n_rows]))
         return [it for it in fitting if it.id not in self._refuted]
 
     def refutes(self, plan: Plan, choices: Mapping[str, Choice]) -> bool:
@@ -75,12 +104,12 @@ class Judge:
         return len(self._refuted) > before
 
     def _evidence(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Evidence:
-        if self._latest.get(dataset.name, (0,))[0] != len(trials):
+        if self._latest.get(dataset.name, (0,))[0] != (ids := [trial.id for trial in trials]):
             methods = {each.trial.id: each.algorithm.source for each in plan.trials}
             candidates = [
                 Candidate(it.id, it.view, methods[it.id], self._journal.results[it.id].scores) for it in trials
             ]
-            self._latest[dataset.name] = len(trials), self._examiner(dataset).evidence(candidates)
+            self._latest[dataset.name] = ids, self._examiner(dataset).evidence(candidates)
         return self._latest[dataset.name][1]
 
     def _merit(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> dict[str, float]:
@@ -88,7 +117,8 @@ class Judge:
         if plan.settings.choose_by:
             return _by_score(METRICS.named(plan.settings.choose_by), trials, self._journal.results)[0]
         evidence = self._evidence(plan, dataset, trials)
-        return {trial.id: -inf for trial in trials} | ({} if evidence.table.empty else rank(evidence).merit.to_dict())
+        merit = {trial.id: -inf for trial in trials} | ({} if evidence.table.empty else rank(evidence).merit.to_dict())
+        return {it.id: merit[it.id] + _FOR_MORE_ROWS * (it.n_rows != n_sampled(dataset)) for it in trials}
 
     def _choice(self, plan: Plan, dataset: Dataset, succeeded: Sequence[Trial]) -> Choice:
         if not (trials := self._as_wished(plan, dataset, succeeded)):
@@ -122,8 +152,8 @@ class Judge:
 
 
 def _examiner(plan: Plan, dataset: Dataset, journal: Journal) -> Examiner:
-    views = {view: source for (name, view), source in plan.sources.items() if name == dataset.name}
-    return Examiner(sample_of(dataset), views, journal.labels)
+    views = {view.name: plan.sources[dataset.name, view.name, n_sampled(dataset)] for view in views_of(dataset)}
+    return Examiner(sample_of(dataset), views, lambda trial: on_the_sample(dataset, journal.labels(trial)))
 
 
 def _by_score(

@@ -22,8 +22,9 @@ def shortfall(labels: Ints, wishes: Wishes) -> float:
 
 
 def nearest_miss(trials: Sequence[Trial], labels_of: Callable[[str], Ints], wishes: Wishes, n_rows: int) -> str:
-    share = (trials[0].n_rows or n_rows) / n_rows
-    nearest = min(trials, key=lambda trial: shortfall(labels_of(trial.id), wishes.for_share(share)))
+    shares = {trial.id: (trial.n_rows or n_rows) / n_rows for trial in trials}
+    nearest = min(trials, key=lambda trial: shortfall(labels_of(trial.id), wishes.for_share(shares[trial.id])))
+    share = shares[nearest.id]
     n_clusters, smallest, coverage = _measures(labels_of(nearest.id))
     name = " ".join([nearest.algorithm, *spelt_params(nearest.params)])
     wished = [

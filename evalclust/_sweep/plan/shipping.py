@@ -3,7 +3,9 @@
 import sys
 from contextlib import ExitStack, suppress
 from functools import cache
+from math import inf
 from pathlib import Path
+from pickle import PickleBuffer
 from types import ModuleType
 
 import cloudpickle
@@ -13,15 +15,26 @@ from evalclust.errors import InputError
 
 def ship(value: object, what: str) -> bytes:
     """Pickle `value` with the user's own code in it, which a worker may be unable to import."""
+    return ship_apart(value, what, inf)[0]
+
+
+def ship_apart(value: object, what: str, least_bytes: float) -> tuple[bytes, list[PickleBuffer]]:
+    """As `ship`, but large arrays stay out of the pickle, and are not copied."""
+
+    def dumped() -> tuple[bytes, list[PickleBuffer]]:
+        apart: list[PickleBuffer] = []
+        pickled = cloudpickle.dumps(value, 5, lambda it: it.raw().nbytes < least_bytes or apart.append(it))
+        return pickled, apart
+
     registered = cloudpickle.list_registry_pickle_by_value()
     # A module that holds a lock or a C handle cannot travel whole; the worker then imports it by name.
     with suppress(Exception), ExitStack() as stack:
         for name in own_modules() - registered:
             cloudpickle.register_pickle_by_value(sys.modules[name])
             stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        return cloudpickle.dumps(value)
+        return dumped()
     try:
-        return cloudpickle.dumps(value)
+        return dumped()
     except Exception as error:
         raise InputError(
             f"{what} cannot be sent to a worker process: {error}. "

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import sklearn
 
@@ -13,15 +14,16 @@ from evalclust._sweep.plan.grids import grid_of, require_within_limit
 from evalclust._sweep.plan.identity import fingerprint, library_fingerprint
 from evalclust._sweep.plan.plain import plain
 from evalclust._sweep.plan.scoring import Scoring, plan_scoring
-from evalclust._sweep.records import Trial
+from evalclust._sweep.records import Source, Trial
 from evalclust.algorithms import DataProfile
-from evalclust.datasets import Dataset, in_view, n_rows_of, sample_of, views_of, with_sample
+from evalclust.datasets import Dataset, View, in_view, n_rows_of, n_sampled, sample_of, views_of, with_sample
 from evalclust.errors import InputError
 
 # They run on every view. The others are slow, or add little to what these find, and run on the best view alone.
 _SCOUTS = ("kmeans", "ward", "spectral", "leiden", "gmm", "hdbscan", "latent_classes")
 _BLIND_TO_SCALE = ("latent_classes",)  # One view tells them all that the others would.
 _MOST_ROUNDS = 3
+_FINGERPRINTS: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Plan:
     Attributes
     ----------
     sources : mapping
-        By the names of a dataset and of a view, the rows that trials fit, with that view's numbers as `X`.
+        By the names of a dataset and of a view and by their number, the rows that trials fit, with that view's numbers as `X`.
     deferred : sequence
         The algorithms that wait to learn which of several views is the best.
     """
@@ -57,7 +59,7 @@ class Plan:
     datasets: Sequence[Dataset]
     settings: SweepSettings
     scoring: Scoring
-    sources: Mapping[tuple[str, str], Dataset]
+    sources: Mapping[Source, Dataset]
     deferred: Sequence[AlgorithmGrid]
     trials: Sequence[PlannedTrial] = ()
 
@@ -67,6 +69,10 @@ class Plan:
         is_open = any(each.algorithm.is_on_default_grid for each in self.trials) and self.settings.grid_size is None
         waits = self.n_rounds == 1 and bool(self.deferred) and len(self.sources) > len(self.datasets)
         return waits or (is_open and self.n_rounds < _MOST_ROUNDS)
+
+    @property
+    def stage(self) -> str:
+        return "Trials"
 
     @property
     def n_rounds(self) -> int:
@@ -86,8 +92,8 @@ def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
     algorithms = resolve_algorithms(settings.algorithms)
     may_sample = not settings.all_rows and all(each.is_on_default_grid for each in algorithms)
     datasets = [with_sample(each, is_wanted=may_sample) for each in _distinctly_named(datasets)]
-    sources = {(each.name, view.name): in_view(sample_of(each), view) for each in datasets for view in views_of(each)}
-    scoring = plan_scoring({name: source for (name, _), source in sources.items()}.values(), settings)
+    sources = {key: source for each in datasets for key, source in sources_of(each, views_of(each)).items()}
+    scoring = plan_scoring({name: source for (name, *_), source in sources.items()}.values(), settings)
     scouts = [each for each in algorithms if each.source in _SCOUTS or not each.is_on_default_grid]
     if settings.views not in (None, "auto") or not scouts:
         scouts = algorithms
@@ -105,15 +111,20 @@ def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
     return plan
 
 
+def sources_of(dataset: Dataset, views: Iterable[View], n_rows: int | None = None) -> dict[Source, Dataset]:
+    sample = sample_of(dataset, n_rows)
+    return {(dataset.name, view.name, n_rows_of(sample)): in_view(sample, view) for view in views}
+
+
 class ViewPlanner:
     """Makes the trials on one view of a dataset."""
 
-    def __init__(self, plan: Plan, dataset: Dataset, view: str, *, round: int) -> None:
+    def __init__(self, plan: Plan, dataset: Dataset, view: str, *, round: int, n_rows: int | None = None) -> None:
         self._settings, self._view, self._round = plan.settings, view, round
-        self._source = source = plan.sources[dataset.name, view]
+        self._source = source = plan.sources[dataset.name, view, n_rows or n_sampled(dataset)]
         data = fingerprint(source.X, source.truth, source.other_truths, source.posteriors, source.metric)
         if dataset._sample is not None:  # The trial also labels the other rows.
-            data = fingerprint(data, dataset.X)
+            data = fingerprint(data, _fingerprint_of_all(dataset))
         self._common = fingerprint(data, plan.scoring.fingerprint(source), library_fingerprint(), sklearn.__version__)
         self.profile = DataProfile(source.X, metric=source.metric, grid_size=self._settings.grid_size)
         self.profile._n_input_columns = dataset.X.shape[1]
@@ -137,6 +148,12 @@ class ViewPlanner:
                 place = self._view, self._round, len(self._source.X)
                 trial = Trial(identity, dataset, plugin.name, plugin.kind, plain(params), seed, seeded, *place)
                 yield PlannedTrial(trial, algorithm, params, obstacle)
+
+
+def _fingerprint_of_all(dataset: Dataset) -> str:
+    if dataset not in _FINGERPRINTS:
+        _FINGERPRINTS[dataset] = fingerprint(dataset.X)
+    return _FINGERPRINTS[dataset]
 
 
 def _distinctly_named(datasets: Sequence[Dataset]) -> list[Dataset]:

@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from math import ceil
+from dataclasses import dataclass
+from math import ceil, inf
 from typing import TypeVar
-from uuid import uuid4
 
 from evalclust._sweep.plan.identity import fingerprint
-from evalclust._sweep.plan.scoring import Scoring
+from evalclust._sweep.plan.parcel import Parcel
 from evalclust._sweep.plan.shipping import ship
 from evalclust._sweep.plan.trials import PlannedTrial
-from evalclust.datasets import Dataset
+from evalclust._sweep.records import Source
 
 # Enough units for a worker that finishes early to find more; few enough for each to share its scoring.
 _UNITS_PER_WORKER = 4
@@ -41,7 +40,7 @@ class Unit:
         Whether several trials may be scored together.
     """
 
-    source: tuple[str, str]
+    source: Source
     recipe: bytes
     tasks: tuple[Task, ...]
     batched: bool = True
@@ -57,20 +56,23 @@ class JobSettings:
         A pickled `Scoring`, or None to fit without scoring.
     membership_limit : float
         Memberships with more entries than this are not sent back.
+    last_start, deadline : float
+        By `time.time`: no trial begins after the first, and any that runs is stopped at the second.
     """
 
     scoring: bytes | None
     membership_limit: float
     trial_timeout: float | None
+    last_start: float = inf
+    deadline: float = inf
 
 
 @dataclass(frozen=True)
 class Job:
-    """All that workers need besides their units. `sources` holds each view of a dataset pickled."""
+    """All that workers need besides their units."""
 
     orders: JobSettings
-    sources: Mapping[tuple[str, str], bytes]
-    id: str = field(default_factory=lambda: uuid4().hex)
+    sources: Mapping[Source, Parcel]
 
 
 @dataclass(frozen=True)
@@ -87,17 +89,6 @@ class Step:
     activity: str
     trials: tuple[str, ...]
     timed: bool = True
-
-
-def make_job(
-    sources: Mapping[tuple[str, str], Dataset],
-    scoring: Scoring | None,
-    membership_limit: float,
-    trial_timeout: float | None,
-) -> Job:
-    """Pickle the data and the scores once, for all workers."""
-    orders = JobSettings(ship(scoring, "A metric") if scoring else None, membership_limit, trial_timeout)
-    return Job(orders, {key: ship(dataset, f"The dataset {dataset.name}") for key, dataset in sources.items()})
 
 
 def make_units(trials: Sequence[PlannedTrial], n_workers: int) -> list[Unit]:

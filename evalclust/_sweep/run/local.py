@@ -64,9 +64,12 @@ def worker_count(n_jobs: int | None) -> int:
 
 
 def run_locally(
-    job: Job, divide: Callable[[int], Sequence[Unit]], n_jobs: int | None
+    job: Job, divide: Callable[[int], Sequence[Unit]], n_jobs: int | None, when_idle: Callable[[], bool]
 ) -> Generator[Outcome, None, None]:
-    """Yield outcomes as they arrive. `divide(n_workers)` makes the units; closing stops the work."""
+    """Yield outcomes as they arrive. `divide(n_workers)` makes the units; closing stops the work.
+
+    While none has arrived, this thread calls `when_idle`, which does a little work and says whether it found any.
+    """
     n_workers = worker_count(n_jobs)
     units = divide(n_workers)
     board = _WorkQueue(units)
@@ -87,16 +90,19 @@ def run_locally(
     try:
         for thread in threads:
             thread.start()
-        yield from _until_all_end(arrivals, len(threads))
+        yield from _until_all_end(arrivals, len(threads), when_idle)
     finally:
         cancelled.set()
         for thread in filter(Thread.is_alive, threads):
             thread.join()
-        WORKERS.rest()
 
 
-def _until_all_end(arrivals: SimpleQueue[Outcome | Exception | None], n_running: int) -> Iterator[Outcome]:
+def _until_all_end(
+    arrivals: SimpleQueue[Outcome | Exception | None], n_running: int, when_idle: Callable[[], bool]
+) -> Iterator[Outcome]:
     while n_running:
+        if arrivals.empty() and when_idle():
+            continue
         try:
             arrival = arrivals.get(timeout=0.2)  # An endless wait can miss Ctrl-C.
         except Empty:

@@ -1,6 +1,6 @@
 """A worker process that can be killed at any moment, and that dies with the process that started it.
 
-Process pools do not serve here. They fork, which deadlocks after OpenMP, or import ``__main__`` again,
+Process pools do not serve here. They fork at any time, which deadlocks after OpenMP, or import ``__main__`` again,
 which reruns an unguarded script; and one dead worker breaks the whole pool.
 """
 
@@ -14,6 +14,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO, Any
 
+from evalclust._sweep.run.forked import WAITING, ForkedProcess
 from evalclust._sweep.run.serve import worker_environment
 
 # The pipes move off descriptors 0 and 1 before any import, so that a plugin's print cannot garble them.
@@ -51,17 +52,10 @@ class ProcessGoneError(Exception):
 
 
 class WorkerProcess:
-    """A fresh interpreter running `serve`. No method blocks for long, whatever the process is doing."""
+    """An interpreter running `serve`. No method blocks for long, whatever the process is doing."""
 
     def __init__(self) -> None:
-        # In sessions of their own they miss the terminal's Ctrl-C, which would look like a crashed trial.
-        self._worker = subprocess.Popen(
-            [sys.executable, "-P", "-c", _WORKER, json.dumps(list(map(str, sys.path)))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=worker_environment(),
-            start_new_session=True,
-        )
+        self._worker = _started()
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD, str(self._worker.pid)],
             stdin=subprocess.PIPE,
@@ -112,8 +106,21 @@ class WorkerProcess:
         self._replies.put(_GONE)
 
 
-def _cause_of_death(code: int) -> str:
-    if code >= 0:
+def _started() -> "subprocess.Popen[bytes] | ForkedProcess":
+    """In a session of its own it misses the terminal's Ctrl-C, which would look like a crashed trial."""
+    with suppress(IndexError):
+        return WAITING.pop()
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _WORKER, json.dumps(list(map(str, sys.path)))],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=worker_environment(),
+        start_new_session=True,
+    )
+
+
+def _cause_of_death(code: int | None) -> str:
+    if code is None or code >= 0:
         return f"exited with code {code}"
     names = {number.value: number.name for number in signal.Signals}
     name = names.get(-code, f"signal {-code}")

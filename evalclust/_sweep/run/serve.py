@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
+from evalclust._sweep.plan.parcel import Parcel
 from evalclust._sweep.plan.shipping import own_modules
 from evalclust._sweep.plan.units import Claim, JobSettings, Unit
 from evalclust._sweep.run.work import TrialRunner
@@ -34,11 +35,15 @@ def worker_environment() -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Setup:
-    """Tells a worker which dataset its next units are about. A worker that is used again also catches up
-    with the working directory, the import path and the environment of the process that drives it."""
+    """Tells a worker which datasets to hold. Its next units are about the last, which is in `parcel` if it is new.
+
+    A worker that is used again also catches up with the working directory, the import path and the environment
+    of the process that drives it.
+    """
 
     orders: JobSettings
-    dataset: bytes
+    parcel: Parcel | None
+    to_hold: tuple[str, ...]
     directory: Path = field(default_factory=Path.cwd)
     import_path: list[str] = field(default_factory=lambda: list(sys.path))
     environment: dict[str, str] = field(default_factory=worker_environment)
@@ -57,29 +62,33 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         return bool(pickle.load(requests))
 
     permanent = set(sys.modules)
-    bench = None
+    runners: dict[str, TrialRunner] = {}
+    setup = None
     with suppress(EOFError, BrokenPipeError):
         while True:
             request = pickle.load(requests)
-            if isinstance(request, Unit) and bench is not None:
-                for event in bench.run(request, claim):
+            if isinstance(request, Unit) and setup is not None:
+                for event in runners[setup.to_hold[-1]].run(request, setup.orders, claim):
                     _reply(replies, event)
                 _reply(replies, None)
             elif isinstance(request, Setup):
-                bench = _set_up(request)
+                _set_up(setup := request, runners)
             else:
-                bench = None
+                runners.clear()
                 for name in own_modules() - permanent:  # The user may edit them before the next sweep.
                     del sys.modules[name]
 
 
-def _set_up(setup: Setup) -> TrialRunner:
+def _set_up(setup: Setup, runners: dict[str, TrialRunner]) -> None:
     os.chdir(setup.directory)
     sys.path[:] = setup.import_path
     importlib.invalidate_caches()
     os.environ.clear()
     os.environ.update(setup.environment)
-    return TrialRunner(pickle.loads(setup.dataset), setup.orders)
+    for parcel in runners.keys() - setup.to_hold:
+        del runners[parcel]
+    if setup.parcel is not None:
+        runners[setup.parcel.id] = TrialRunner(setup.parcel.unpacked())
 
 
 def _reply(replies: BinaryIO, event: object) -> None:

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
 from math import prod
 from time import perf_counter
 from typing import Any
@@ -24,6 +23,7 @@ from evalclust._sweep.run.fit import (
     seeded_globally,
     soft_clustering,
 )
+from evalclust.algorithms import worth_keeping
 from evalclust.datasets import Dataset
 from evalclust.errors import EvalclustError
 from evalclust.metrics import Clustering, Scorer
@@ -43,17 +43,19 @@ class _Fitted:
 
 
 class TrialRunner:
-    """One dataset in one worker, with the structures that its scores share."""
+    """One dataset in one worker, with the structures that its scores share, and those that the built-in algorithms do."""
 
-    def __init__(self, dataset: Dataset, orders: JobSettings) -> None:
+    def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
-        self._orders = orders
+        self._scorers: dict[bytes, Scorer] = {}
+        self._structures: dict[Any, Any] = {}
         # Fits wait to be scored together for about ten passes over the pairs, and no longer: until then
         # a kill would lose them. On a few hundred rows there is nothing to share, and none waits.
         self._patience = 0.0 if len(dataset.X) < 1000 else 4e-8 * min(len(dataset.X), SAMPLE_ABOVE) ** 2
 
-    def run(self, unit: Unit, claim: Callable[[str], bool]) -> Iterator[Step | Outcome]:
+    def run(self, unit: Unit, orders: JobSettings, claim: Callable[[str], bool]) -> Iterator[Step | Outcome]:
         """Run each trial that `claim` grants. Announce each step before taking it, and yield the outcomes."""
+        self._orders = orders
         batch: list[_Fitted] = []
         for event in self._fit_all(unit, claim):
             if not isinstance(event, _Fitted):
@@ -82,16 +84,18 @@ class TrialRunner:
             yield from (Outcome(task.trial, replace(_failure(error), retry=True)) for task in unit.tasks)
             return
         cache: dict[Any, Any] = {}
-        structure = None
+        structure, is_ours = None, getattr(target, "__module__", "").startswith("evalclust.")
         for task in unit.tasks:
             if not claim(task.trial):
                 continue
             if task.structure != structure:
-                cache, structure = {}, task.structure
+                cache, structure = dict(self._structures) if is_ours else {}, task.structure
             yield Step("fitting", (task.trial,))
             event = self._fit(task, target, params[task.trial], cache if structure else None)
             if isinstance(event, Outcome):
                 cache = {}  # The failure may have left it half built.
+            elif is_ours and len(self._dataset.X) <= SAMPLE_ABOVE:
+                self._structures |= worth_keeping(cache)
             yield event
 
     def _fit(self, task: Task, target: Any, params: Any, cache: dict[Any, Any] | None) -> _Fitted | Outcome:
@@ -144,10 +148,13 @@ class TrialRunner:
             result = replace(fitted.result, scores=dict(scores), undefined=dict(scores.reasons), notes=notes)
             yield replace(fitted, result=result)
 
-    @cached_property
+    @property
     def _scorer(self) -> Scorer | None:
-        scoring = self._orders.scoring
-        return pickle.loads(scoring).scorer(self._dataset) if scoring else None
+        if (scoring := self._orders.scoring) is None:
+            return None
+        if scoring not in self._scorers:
+            self._scorers = {scoring: pickle.loads(scoring).scorer(self._dataset)}
+        return self._scorers[scoring]
 
     def _outcome(self, fitted: _Fitted) -> Outcome:
         result, memberships = fitted.result, fitted.clustering.memberships

@@ -8,10 +8,11 @@ from dataclasses import replace
 from math import inf
 from queue import Empty
 from threading import Lock, Timer
-from time import monotonic
+from time import monotonic, time
 
+from evalclust._sweep.plan.parcel import Parcel
 from evalclust._sweep.plan.units import Claim, Job, Step, Unit
-from evalclust._sweep.records import Outcome, TrialResult
+from evalclust._sweep.records import LEFT_OUT, Outcome, TrialResult
 from evalclust._sweep.run.process import ProcessGoneError, WorkerProcess
 from evalclust._sweep.run.serve import Setup
 from evalclust.errors import EvalclustError
@@ -19,6 +20,7 @@ from evalclust.errors import EvalclustError
 _POLL_SECONDS = 0.05
 _IDLE_SECONDS = 300
 _MAX_FALSE_STARTS = 3
+_MOST_KEPT, _SMALL = 7, 2_000_000  # A later round comes back to the views of a small table. In bytes.
 
 
 class _LostError(Exception):
@@ -34,7 +36,8 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: WorkerProcess | None = None
-        self._holds: tuple[str, tuple[str, str]] | None = None
+        self._holds: list[str] = []  # The parcels that the process has, the one in use last.
+        self._job: Job | None = None
 
     def run(
         self, job: Job, unit: Unit, cancelled: Callable[[], bool], claim: Callable[[str], bool] = lambda _: True
@@ -42,13 +45,13 @@ class Worker:
         """One outcome for each trial of `unit` that `claim` grants, unless `cancelled()` comes true first."""
         left = {task.trial: task for task in unit.tasks}
         false_starts = 0
-        while left and not cancelled():
+        while left and not cancelled() and time() < job.orders.last_start:
             try:
                 for outcome in self._attempt(job, replace(unit, tasks=tuple(left.values())), cancelled, claim):
                     del left[outcome.trial]
                     if claim(outcome.trial):
                         yield outcome
-                return
+                break
             except _LostError as lost:
                 false_starts = 0 if lost.suspects else false_starts + 1
                 if false_starts == _MAX_FALSE_STARTS:
@@ -59,16 +62,18 @@ class Worker:
                     del left[culprit]
                     if claim(culprit):
                         yield Outcome(culprit, lost.result)
+        if time() >= job.orders.last_start:
+            yield from (Outcome(trial, LEFT_OUT) for trial in left if claim(trial))
 
     def forget(self) -> None:
         """Free the memory that the last job took."""
-        self._holds = None
+        self._holds, self._job = [], None
         if self._process is not None:
             self._process.send(None)
 
     def stop(self) -> None:
         """End the process. The next unit starts another."""
-        process, self._process, self._holds = self._process, None, None
+        process, self._process, self._holds = self._process, None, []
         if process is not None:
             process.kill()
 
@@ -76,12 +81,10 @@ class Worker:
         self, job: Job, unit: Unit, cancelled: Callable[[], bool], claim: Callable[[str], bool]
     ) -> Iterator[Outcome]:
         process = self._process = self._process or WorkerProcess()
-        if self._holds != (job.id, unit.source):
-            process.send(Setup(job.orders, job.sources[unit.source]))
-            self._holds = (job.id, unit.source)
+        self._set_up(process, job, job.sources[unit.source])
         process.send(unit)
         step, deadline, limit = Step("starting", ()), inf, job.orders.trial_timeout
-        while not cancelled():
+        while not cancelled() and time() < job.orders.deadline:
             try:
                 reply = process.receive(_POLL_SECONDS)
             except Empty:
@@ -99,10 +102,18 @@ class Worker:
             if isinstance(reply, Step):
                 step, deadline = reply, monotonic() + (limit if limit and reply.timed else inf)
             elif isinstance(reply, Claim):
-                process.send(claim(reply.trial))
+                process.send(time() < job.orders.last_start and claim(reply.trial))
             else:
                 yield reply
         self.stop()
+
+    def _set_up(self, process: WorkerProcess, job: Job, parcel: Parcel) -> None:
+        if self._job is job and self._holds[-1:] == [parcel.id]:
+            return
+        is_new, others = parcel.id not in self._holds, [held for held in self._holds if held != parcel.id]
+        kept = others[-_MOST_KEPT:] if parcel.size <= _SMALL else []
+        self._job, self._holds = job, [*kept, parcel.id]
+        process.send(Setup(job.orders, parcel.for_this_machine() if is_new else None, tuple(self._holds)))
 
 
 class _IdleWorkers:

@@ -13,6 +13,7 @@ from evalclust.datasets._views.wild import wild_limits
 from evalclust.kernels import Flags, Floats, Ints
 
 WIDE = 100  # Columns. A wider table is taken to hold many measurements of one kind: pixels, genes or words.
+FEW_COLUMNS = 5  # Among so few, shapes and density can be seen, and they need many rows.
 
 _MOST_ROWS = 20_000  # A view is fitted to a sample of this many.
 

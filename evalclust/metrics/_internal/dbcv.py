@@ -6,8 +6,8 @@ import numpy as np
 
 from evalclust.distances import Space
 from evalclust.errors import InputError
-from evalclust.kernels import dbcv as kernel
 from evalclust.kernels import Flags, rivals
+from evalclust.kernels import dbcv as kernel
 from evalclust.metrics._internal.pointwise import contrast
 from evalclust.metrics._internal.structures import SharedStructures
 from evalclust.metrics._labels import Codes, Floats, renumber

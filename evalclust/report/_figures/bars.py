@@ -17,7 +17,7 @@ from evalclust.kernels import Floats
 from evalclust.metrics import silhouette_samples
 from evalclust.report._figures.projection import cluster_colours, layout_of
 from evalclust.report._figures.style import SMALL, axes_for, dress, literal, number_clusters
-from evalclust.report._figures.subject import require_data, subject_of, to_draw
+from evalclust.report._figures.subject import colours_in_figures, require_data, subject_of
 from evalclust.report._palette import ACCENT, ALARM, INK, MUTED
 from evalclust.report._scores import MERIT, scores_of
 from evalclust.report._trials import dataset_name, successes
@@ -101,7 +101,7 @@ def plot_stability(comparison: Comparison, *, dataset: str | None = None, ax: Ax
         raise InputError(f"The stability of the clusters of {name} is unknown.")
     ax, clusters = axes_for(ax), np.flatnonzero(~np.isnan(overlaps))
     bars = [_steps(-0.5, overlaps[[it]]) * (0.8, 1) + (it, 0) for it in clusters.tolist()]
-    colours = cluster_colours(layout_of(to_draw(comparison, name)), best.labels)[clusters]
+    colours = colours_in_figures(comparison, name, best.labels)[clusters]
     ax.add_collection(PolyCollection(bars, facecolors=colours, linewidths=0))
     ax.axhline(STABLE, color=INK, linewidth=0.9, dashes=(4, 2))
     ax.set(xlim=(-0.7, len(overlaps) - 0.3), ylim=(0, 1.02), yticks=[0, 0.25, 0.5, 0.75, 1])

@@ -51,13 +51,13 @@ def layout_of(dataset: Dataset) -> Projection:
     return _LAYOUTS[dataset]
 
 
-def cluster_colours(layout: Projection | None, labels: Ints) -> Floats:
+def cluster_colours(layout: Projection | None, labels: Ints, n_clusters: int = 0) -> Floats:
     """RGBA of shape (k + 1, 4), so that noise, -1, finds grey.
 
     Colours go from left to right, so that equal clusterings look alike, and repeat as far apart as they can.
     """
     n_colours = len(CLUSTER_COLOURS)
-    chosen = np.arange(labels.max() + 1) % n_colours
+    chosen = np.arange(max(labels.max() + 1, n_clusters)) % n_colours
     if layout is not None:
         medians = pd.DataFrame(layout.points).groupby(labels[layout.rows]).median()
         medians = medians.drop(-1, errors="ignore").sort_values([0, 1])

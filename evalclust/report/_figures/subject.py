@@ -10,11 +10,13 @@ from evalclust._options import SweepSettings
 from evalclust._results import Comparison
 from evalclust._sweep import TOP_K, fits_dense
 from evalclust.algorithms import Clusterer
-from evalclust.datasets import Dataset, sample_of
+from evalclust.datasets import Dataset, on_the_sample
 from evalclust.distances import with_params
 from evalclust.errors import InputError, unknown_name
+from evalclust.kernels import Floats, Ints
 from evalclust.metrics import Clustering, check_lengths, read_truth
 from evalclust.registry import ALGORITHMS
+from evalclust.report._figures.projection import cluster_colours, layout_of
 from evalclust.report._trials import as_clustered, setting_of
 
 Fitted = TypeVar("Fitted", bound=Clusterer)
@@ -40,6 +42,9 @@ def subject_of(source: Any, X: Any = None, trial: str | None = None, truth: Any 
     elif isinstance(source, Comparison):
         _refuse_data(X)
         subject = _stored(source, trial_of(source, trial))
+        whole = source.datasets[subject.dataset.name]
+        if truth is not None and len(truth) == whole.X.shape[0]:
+            truth = on_the_sample(whole, read_truth(truth))
     else:
         clustering = _clustering_of(source)
         name = algorithm_of(source) if hasattr(source, "fit") else ""
@@ -52,8 +57,14 @@ def subject_of(source: Any, X: Any = None, trial: str | None = None, truth: Any 
 
 def to_draw(comparison: Comparison, dataset: str) -> Dataset:
     """One or two columns are drawn in their own units. More are projected from the recommended view."""
-    whole = comparison.datasets[dataset]
-    return whole if isinstance(whole.X, np.ndarray) and whole.X.shape[1] <= 2 else as_clustered(comparison, dataset)
+    rows = comparison._samples[dataset]
+    return rows if isinstance(rows.X, np.ndarray) and rows.X.shape[1] <= 2 else as_clustered(comparison, dataset)
+
+
+def colours_in_figures(comparison: Comparison, dataset: str, labels: Ints) -> Floats:
+    """As `cluster_colours`, for the labels of all rows."""
+    drawn = on_the_sample(comparison.datasets[dataset], labels)
+    return cluster_colours(layout_of(to_draw(comparison, dataset)), drawn, labels.max() + 1)
 
 
 def trial_of(comparison: Comparison, trial: str | None) -> str:
@@ -92,7 +103,7 @@ def fitted(source: Any, X: Any, trial: str | None, kind: type[Fitted]) -> tuple[
         trial = trial_of(source, trial or next(iter(runs_of(source, name)), name))
         row = _row_of(source, trial)
         if row["algorithm"] in runs_of(source, name):
-            source, X = source.refit(trial), sample_of(source._source(trial))
+            source, X = source.refit(trial), source._source(trial)
     if not (isinstance(source, kind) and hasattr(source, "labels_")):
         raise InputError(f"This figure needs a fitted evalclust.algorithms.{kind.__name__}, or a trial of {name}.")
     return source, PlottedClustering(dataset_of(source, X, len(source.labels_)), Clustering(source.labels_), name)
@@ -118,7 +129,7 @@ def algorithm_of(estimator: Any) -> str:
 
 def _stored(comparison: Comparison, trial: str) -> PlottedClustering:
     row = _row_of(comparison, trial)
-    clustering = comparison.clustering(trial)
+    clustering = comparison._on_sample(trial)
     is_soft = row["kind"] == "soft"
     if is_soft and clustering.memberships is None and _can_refit(comparison, row["algorithm"]):
         refitted = _clustering_of(comparison.refit(trial))

@@ -109,7 +109,7 @@ def _contest(best: pd.DataFrame, clustering_of: ClusteringOf) -> Iterator[str]:
 
 def _what_memberships_add(comparison: Comparison, best: pd.DataFrame, clustering_of: ClusteringOf) -> Iterator[str]:
     """Calibration is fairly compared between forecasts that share their labels, and so their clusters."""
-    (dataset,) = comparison.datasets.values()
+    (dataset,) = comparison._samples.values()
     doubts = []
     for _, trial in best[best["kind"] == "soft"].iterrows():
         clustering = clustering_of(trial["trial"])

@@ -57,6 +57,7 @@ class _DatasetReport:
     def __init__(self, comparison: Comparison) -> None:
         self._comparison = comparison
         self._dataset = to_draw(comparison, *comparison.datasets)
+        self._n_rows = comparison.datasets[self._dataset.name].X.shape[0]
         self._best = comparison.best()
         self._chosen = dict(zip(self._best["algorithm"], self._best["trial"], strict=True))
         self._subject = cache(partial(subject_of, comparison, None))  # Large memberships are slow to read.
@@ -100,13 +101,13 @@ class _DatasetReport:
         ]
 
     def _clusterings(self) -> list[Block]:
-        layout, n_rows = layout_of(self._dataset), len(self._dataset.X)
+        layout = layout_of(self._dataset)
         words = (
             f"Each algorithm's best trial, on {layout.description}. Colour fades with membership, and "
             "noise is grey. Beyond eight clusters the colours repeat, as far apart as they can."
         )
-        if len(layout.rows) < n_rows:
-            words += f" Every figure shows the same {len(layout.rows):,} random rows of {n_rows:,}."
+        if len(layout.rows) < self._n_rows:
+            words += f" Every figure shows the same sample of {len(layout.rows):,} of the {self._n_rows:,} rows."
         plots = {f"clusters_{name}": ("", self._of(plot_clusters, trial)) for name, trial in self._chosen.items()}
         if self._dataset.truth is not None:
             origin = " ".join(note for note in self._dataset.notes if note.startswith("The reference"))
@@ -209,7 +210,7 @@ class _DatasetReport:
         results = map(comparison.result, reversed(self._chosen.values()))  # The recommended has the last word.
         notes = {name: note for result in results for name, note in result.notes.items()}
         return [
-            Bullets("The data", [f"{counted(len(dataset.X), 'row')} were clustered.", *dataset.notes]),
+            Bullets("The data", [f"{counted(self._n_rows, 'row')} were clustered.", *dataset.notes]),
             Bullets("Approximations", grouped_remarks(notes)),
             boards.troubles(comparison),
             Bullets("Figures that could not be drawn", grouped_remarks(self._left_out)),

@@ -7,9 +7,9 @@ from matplotlib.colors import to_hex
 
 from evalclust._results import Comparison, Recommendation, spelt_trust
 from evalclust._wording import counted
-from evalclust.datasets import PREPARED, input_table, places_in_table
+from evalclust.datasets import PREPARED, in_view, input_table, places_in_table, some_rows
 from evalclust.report._figures.projection import Projection, cluster_colours, layout_of
-from evalclust.report._figures.subject import to_draw
+from evalclust.report._figures.subject import colours_in_figures
 from evalclust.report._page import clusters
 from evalclust.report._page.answer import verdict
 from evalclust.report._page.flows import SMALLER, flows, inherited_colours
@@ -32,8 +32,11 @@ class _Exploration:
         self._answers = comparison.answers
         self._profiles = [answer.profile() for answer in self._answers]
         self._differences = [answer.differences() for answer in self._answers]
-        self._colours = [self._colours_of(answer) for answer in self._answers]
         self._rows = sampled_rows([answer.labels for answer in self._answers])
+        self._shown = self._dataset if self._dataset._sample is None else some_rows(self._dataset, self._rows)
+        self._places = self._rows if self._shown is self._dataset else np.arange(len(self._rows))
+        self._layouts: dict[str, Projection] = {}
+        self._colours = [self._colours_of(answer) for answer in self._answers]
         self._sample = input_table(self._dataset).iloc[places_in_table(self._dataset)[self._rows]]
         telling = clusters.strongest_columns(self._differences[0])
         self._columns = shown_columns(self._dataset, self._sample, telling)
@@ -63,8 +66,8 @@ class _Exploration:
 
     def _data(self) -> dict[str, Any]:
         shown, own = self._sample.iloc[:, self._columns], own_plane(self._dataset, self._rows, self._sample)
-        in_view = {answer.view: answer for answer in self._answers}
-        planes = [own] if own else [self._plane(answer) for answer in in_view.values()]
+        by_view = {answer.view: answer for answer in self._answers}
+        planes = [own] if own else [self._plane(answer) for answer in by_view.values()]
         return {
             "index": [cell_text(label) for label in shown.index],
             "columns": [cell_text(name, 60) for name in shown.columns],
@@ -73,7 +76,7 @@ class _Exploration:
             "planes": planes,
             "answers": [
                 {
-                    "plane": 0 if own else list(in_view).index(answer.view),
+                    "plane": 0 if own else list(by_view).index(answer.view),
                     "labels": answer.labels[self._rows].tolist(),
                     "confidence": np.rint(100 * answer.confidence[self._rows]).astype(int).tolist(),
                     "names": [cell_text(name) for name in profile["name"].reindex(range(len(colours)), fill_value="")],
@@ -87,15 +90,23 @@ class _Exploration:
         }
 
     def _plane(self, answer: Recommendation) -> dict[str, Any]:
-        return projected_plane(self._layout(answer), self._rows, answer.view * (answer.view != PREPARED.name))
+        return projected_plane(self._layout(answer), self._places, answer.view * (answer.view != PREPARED.name))
 
     def _layout(self, answer: Recommendation) -> Projection:
-        return layout_of(self._comparison._source(answer.trial))
+        if self._shown is self._dataset:
+            return layout_of(self._comparison._source(answer.trial))
+        if answer.view not in self._layouts:
+            self._layouts[answer.view] = layout_of(in_view(self._shown, self._comparison._view(answer.trial)))
+        return self._layouts[answer.view]
 
     def _colours_of(self, answer: Recommendation) -> list[str]:
         """The first answer has those of its figures. Others keep them where they can."""
         first = self._answers[0]
         if answer is not first and answer.labels.max() < len(CLUSTER_COLOURS):
             return inherited_colours(answer.labels, first.labels, self._colours_of(first), CLUSTER_COLOURS)
-        layout = layout_of(to_draw(self._comparison, self._dataset.name)) if answer is first else self._layout(answer)
-        return [to_hex(colour) for colour in cluster_colours(layout, answer.labels)[:-1]]
+        if answer is first:
+            colours = colours_in_figures(self._comparison, self._dataset.name, answer.labels)
+        else:
+            labels = answer.labels if self._shown is self._dataset else answer.labels[self._rows]
+            colours = cluster_colours(self._layout(answer), labels, answer.labels.max() + 1)
+        return [to_hex(colour) for colour in colours[:-1]]

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import nullcontext
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -90,6 +91,9 @@ def _sections(comparison: Comparison) -> list[Section]:
         return [Section("The answer", [nothing, troubles(comparison)])]
     is_study = len(comparison.datasets) > 1
     sections = study_sections.sections(comparison) if is_study else dataset_sections(comparison)
+    if left_out := comparison._manifest.left_out:
+        first, *rest = sections
+        sections = [replace(first, blocks=[f"This is the best so far. {left_out}", *first.blocks]), *rest]
     lesson = lesson_of(comparison)
     return [lesson_section(lesson), *sections] if lesson else sections
 

@@ -44,6 +44,7 @@ def print_summary(comparison: Comparison, number: int = 1) -> None:
         print_answer(console, comparison, answer, number)
     misses = [message if is_single else f"{name}: {message}" for name, message in unmet.items()]
     print_remarks(console, "The wishes were not met", misses, "red", more="manifest.json")
+    print_remarks(console, "Out of time", [*filter(None, [comparison._manifest.left_out])], "yellow")
     if is_single:
         _print_notes(console, comparison)
     if comparison.recommendations:

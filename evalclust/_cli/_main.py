@@ -18,14 +18,14 @@ from evalclust.errors import EvalclustError, InputError
 _FAILED, _MISTAKEN, _INTERRUPTED = 1, 2, 130
 
 
-def run_command(words: Sequence[str]) -> int:
-    """The exit code of the command with these arguments."""
+def run_command(words: Sequence[str], *, may_fork: bool = False) -> int:
+    """The exit code of the command with these arguments. Only a process that has just begun `may_fork`."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         import_module("evalclust.kernels")  # An unbuilt checkout says how to build, whatever else it lacks.
         with brief_warnings():
-            succeeded = _dispatch(parse_arguments(words))
+            succeeded = _dispatch(parse_arguments(words), may_fork)
         sys.stdout.flush()
     except BrokenPipeError:  # As after `| head`. Python would complain of the unflushed rest on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -39,7 +39,7 @@ def run_command(words: Sequence[str]) -> int:
     return 0 if succeeded else _FAILED
 
 
-def _dispatch(arguments: Arguments) -> bool:
+def _dispatch(arguments: Arguments, may_fork: bool) -> bool:
     if not arguments.words:
         print(GUIDANCE)
     elif arguments.help:
@@ -56,7 +56,10 @@ def _dispatch(arguments: Arguments) -> bool:
         with MirrorProcess(start_now=arguments.may_track) as mirror:
             with _loading():
                 from evalclust._cli._commands import COMMANDS
+                from evalclust._sweep import fork_workers
 
+            if may_fork and arguments.command == "run":
+                fork_workers()
             return COMMANDS[arguments.command](arguments, mirror)
     return True
 

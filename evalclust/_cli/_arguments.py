@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from time import time
 from typing import NoReturn
 
 from evalclust._cli._values import as_path
@@ -59,6 +60,7 @@ class Arguments:
     package: str | None
     help: bool
     version: bool
+    started: float = field(default_factory=time)
 
     @property
     def may_track(self) -> bool:

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from io import StringIO
 from pathlib import Path
+from time import time
 from typing import Any
 
 from evalclust._cli._arguments import Arguments
@@ -30,7 +31,7 @@ def run_all(arguments: Arguments, mirror: MirrorProcess) -> bool:
     jobs = Jobs(arguments)
     if jobs.is_multirun:
         _check_all(jobs, arguments.config_file)
-    application, task = Application(jobs.loader), _Task(jobs, arguments.config_file, mirror)
+    application, task = Application(jobs.loader), _Task(jobs, arguments.config_file, mirror, arguments.started)
     with _saying_how_to_resume(arguments, jobs.root), _leaving_no_empty_folders(jobs):
         if not jobs.is_multirun:
             return bool(application.run(task))
@@ -50,6 +51,7 @@ class _Task:
     jobs: Jobs
     config_file: Path | None
     mirror: MirrorProcess | None
+    started: float
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"mirror": None}
@@ -65,7 +67,8 @@ class _Task:
             if self.mirror is None:
                 job = _without_progress_bar(job)
             mirror = self.mirror or stack.enter_context(MirrorProcess(start_now=False))
-            config, comparison = run_job(job, self.config_file, mirror, searching=self.jobs.is_search)
+            started = time() if self.jobs.is_multirun else self.started
+            config, comparison = run_job(job, self.config_file, mirror, searching=self.jobs.is_search, started=started)
         return objective_of(config, comparison) if self.jobs.is_search else bool(comparison.recommendations)
 
 

@@ -19,7 +19,7 @@ from evalclust._tracking import Destination, MirrorError, MirrorProcess, public
 from evalclust._wording import short_path
 from evalclust.datasets import Dataset, dataset_to_sweep, load_datasets
 from evalclust.errors import InputError
-from evalclust.experiments import Progress, load_run, progress_bar, run_sweep
+from evalclust.experiments import Occasion, Progress, load_run, progress_bar, run_sweep
 from evalclust.report import print_place, print_summary, waiting
 
 
@@ -34,9 +34,12 @@ class _ResolvedRun:
     stored_data: Path | None
 
 
-def run_job(job: Job, config_file: Path | None, mirror: MirrorProcess, *, searching: bool) -> tuple[Config, Comparison]:
+def run_job(
+    job: Job, config_file: Path | None, mirror: MirrorProcess, *, searching: bool, started: float
+) -> tuple[Config, Comparison]:
+    """A `time_budget` counts from `started`."""
     run = _resolved_run(job, config_file, searching)
-    return run.config, _run(run, job.folder, mirror)
+    return run.config, _run(run, job.folder, mirror, started)
 
 
 def check_job(job: Job, config_file: Path | None, *, searching: bool) -> None:
@@ -54,10 +57,10 @@ def stored_config(config: Config) -> dict[str, Any]:
     return public({key: it for key, it in asdict(config).items() if key != "output_dir"})
 
 
-def _run(run: _ResolvedRun, folder: Path, mirror: MirrorProcess) -> Comparison:
+def _run(run: _ResolvedRun, folder: Path, mirror: MirrorProcess, started: float) -> Comparison:
     config = stored_config(run.config)
     with ExitStack() as holding:
-        comparison = _sweep(run, folder, config, mirror, holding)
+        comparison = _sweep(run, folder, config, mirror, holding, started)
         if run.destination:
             start_mirror(mirror, run.destination, comparison, config)
         page = _report(comparison) if run.config.report else None
@@ -80,8 +83,11 @@ def _report(comparison: Comparison) -> Path | None:
         return report_after_sweep(comparison)
 
 
-def _sweep(run: _ResolvedRun, folder: Path, config: Any, mirror: MirrorProcess, holding: ExitStack) -> Comparison:
+def _sweep(
+    run: _ResolvedRun, folder: Path, config: Any, mirror: MirrorProcess, holding: ExitStack, started: float
+) -> Comparison:
     """The folder stays locked for as long as `holding` lasts, so that no other command mirrors it too."""
+    occasion = Occasion(started, run.config.report, run.destination is not None)
     datasets, begun = _datasets(run), False
     with progress_bar(run.config.progress) as draw:
 
@@ -95,7 +101,9 @@ def _sweep(run: _ResolvedRun, folder: Path, config: Any, mirror: MirrorProcess, 
             if draw:
                 draw(progress)
 
-        return run_sweep(datasets, run.settings, output_dir=folder, config=config, on_progress=on_progress)
+        return run_sweep(
+            datasets, run.settings, output_dir=folder, config=config, on_progress=on_progress, occasion=occasion
+        )
 
 
 def _resolved_run(job: Job, config_file: Path | None, searching: bool) -> _ResolvedRun:

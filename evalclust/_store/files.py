@@ -1,6 +1,7 @@
 """Where a run's files go: a folder, or memory."""
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
@@ -10,7 +11,7 @@ from filelock import FileLock, Timeout
 from evalclust._atomic import flush_to_disk, whole_file
 from evalclust.errors import EvalclustError, InputError
 
-_LOCK = ".lock"
+_LOCK, _DRAFT = ".lock", ".partial"
 
 
 class Store(Protocol):
@@ -24,6 +25,8 @@ class Store(Protocol):
     def read(self, name: str) -> bytes: ...
 
     def write(self, name: str, content: bytes) -> None: ...
+
+    def add(self, name: str, content: bytes) -> None: ...
 
     def append(self, name: str, content: bytes) -> None: ...
 
@@ -45,18 +48,30 @@ class MemoryStore:
     def write(self, name: str, content: bytes) -> None:
         self._files[name] = bytearray(content)
 
+    add = write
+
     def append(self, name: str, content: bytes) -> None:
         self._files.setdefault(name, bytearray()).extend(content)
 
 
 class FolderStore:
-    """Files that are on the disk when a call returns. `write` replaces a file whole or not at all."""
+    """`write` and `add` replace a file whole or not at all.
+
+    What `add` and `append` leave survives a kill at once, and a power cut a moment later: a thread waits for
+    the disk, which takes as long as a small trial. `write` returns when it and all before it are on the disk.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._flusher: ThreadPoolExecutor | None = None
+        self._flushes: dict[str, Future[None]] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[Path]]:
+        return FolderStore, (self.folder,)
 
     def has(self, name: str) -> bool:
-        return (self.folder / name).is_file()
+        """An empty file is what a power cut leaves of one that was being added."""
+        return (path := self.folder / name).is_file() and path.stat().st_size > 0
 
     def read(self, name: str) -> bytes:
         try:
@@ -65,13 +80,38 @@ class FolderStore:
             raise EvalclustError(f"Cannot read {self.folder / name}: {error.strerror}.") from error
 
     def write(self, name: str, content: bytes) -> None:
-        with writing_to(self.folder), whole_file(self.folder / name, draft=self.folder / ".partial") as file:
+        with writing_to(self.folder):
+            self._wait_for_the_disk()
+            with whole_file(self.folder / name, draft=self.folder / _DRAFT) as file:
+                file.write(content)
+
+    def add(self, name: str, content: bytes) -> None:
+        with writing_to(self.folder), whole_file(self.folder / name, draft=self.folder / _DRAFT, flush=False) as file:
             file.write(content)
+        self._flush_soon(name)
 
     def append(self, name: str, content: bytes) -> None:
         with writing_to(self.folder), (self.folder / name).open("ab") as file:
             file.write(content)
-            flush_to_disk(file)
+        self._flush_soon(name)
+
+    def _flush_soon(self, name: str) -> None:
+        self._flusher = self._flusher or ThreadPoolExecutor(1)
+        if earlier := self._flushes.get(name):
+            earlier.cancel()
+        self._flushes[name] = self._flusher.submit(_flush, self.folder / name)
+
+    def _wait_for_the_disk(self) -> None:
+        flusher, flushes, self._flusher, self._flushes = self._flusher, self._flushes, None, {}
+        if flusher:
+            flusher.shutdown()
+        for flush in flushes.values():
+            flush.result()
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        flush_to_disk(file)
 
 
 @contextmanager

@@ -97,7 +97,7 @@ def finish_run(run: StoredRun, tables: Mapping[str, bytes]) -> None:
     assert run.folder is not None
     for name in _TABLES:
         if name in tables:
-            run.journal.store.write(name, tables[name])
+            run.journal.store.add(name, tables[name])
         else:
             with writing_to(run.folder):
                 (run.folder / name).unlink(missing_ok=True)

@@ -49,9 +49,9 @@ class Journal:
 
     def add_arrays(self, name: str, labels: bytes | None, memberships: bytes | None) -> None:
         if memberships is not None:
-            self.store.write(_memberships_file(name), memberships)
+            self.store.add(_memberships_file(name), memberships)
         if labels is not None:
-            self.store.write(_labels_file(name), labels)
+            self.store.add(_labels_file(name), labels)
 
     def has_labels(self, name: str) -> bool:
         return self.store.has(_labels_file(name))
@@ -62,7 +62,7 @@ class Journal:
             return False
         if not np.array_equal(decode_labels(outcome.labels), self.labels(outcome.trial)):
             return False
-        self.store.write(_memberships_file(outcome.trial), outcome.memberships)
+        self.store.add(_memberships_file(outcome.trial), outcome.memberships)
         return True
 
     def is_settled(self, trial: str, trial_timeout: float | None) -> bool:
@@ -94,7 +94,7 @@ class Journal:
         """Store an answer's confidence under its hash, since it depends on the whole sweep and not on one trial."""
         single = confidence.astype(np.float32)
         name = fingerprint(single)[:16]
-        self.store.write(f"confidence/{name}.npz", npz_bytes({"confidence": single}))
+        self.store.add(f"confidence/{name}.npz", npz_bytes({"confidence": single}))
         return name
 
     def confidence(self, name: str) -> NDArray[np.float64]:

@@ -45,9 +45,9 @@ def save_dataset(store: Store, dataset: Dataset, description: dict[str, Any]) ->
     """Write the arrays, unless the store has them already."""
     for key, arrays_of in (("hash", _arrays_of), ("steps", _steps_of)):
         if not store.has(_file(description[key])):
-            store.write(_file(description[key]), npz_bytes(arrays_of(dataset)))
+            store.add(_file(description[key]), npz_bytes(arrays_of(dataset)))
     if "table" in description and not store.has(name := _file(description["table"], "parquet")):
-        store.write(name, table_bytes(dataset._table))
+        store.add(name, table_bytes(dataset._table))
 
 
 def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:

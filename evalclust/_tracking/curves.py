@@ -26,6 +26,8 @@ def sweep_curves(comparison: Comparison) -> dict[str, list[tuple[int, float]]]:
     wanted = [*(_ON_ONE_DATASET if is_single else _ON_SEVERAL), settings.choose_by, *(settings.metrics or ())]
     scores = [name for name in dict.fromkeys(wanted) if name and name in trials]
     first_repeat = trials[(trials["status"] == "ok") & (trials["seed"] == settings.seed)]
+    least = first_repeat.groupby("dataset")["n_rows"].transform("min")
+    first_repeat = first_repeat[~(first_repeat["n_rows"] > least).fillna(False)]  # A refit on more rows is no new step.
     curves = {}
     for (dataset, algorithm, view), group in first_repeat.groupby(["dataset", "algorithm", "view"], sort=False):
         subject = algorithm if view == PREPARED.name else f"{algorithm} on {view}"

@@ -33,8 +33,8 @@ def with_sample(dataset: Dataset, *, is_wanted: bool) -> Dataset:
     rows = _drawn(columns, size, groups)
     larger = np.union1d(rows, _drawn(columns, _LARGER * size, groups))
     notes = [
-        f"Trials are fitted and scored on {len(rows):,} of the {n_rows_of(dataset):,} rows, and the best again on more. "
-        "They then place the rest; all_rows=true fits every row."
+        f"Trials are fitted and scored on {len(rows):,} of the {n_rows_of(dataset):,} rows, and some of the best "
+        f"again on {len(larger):,}. The answers then place the rest; all_rows=true fits every row."
     ]
     if groups:
         notes.append(f"The sample holds more than its share of {counted(len(groups), 'small, remote group')} of rows.")

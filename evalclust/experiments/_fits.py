@@ -40,7 +40,9 @@ class Fits:
         lacking = {each.trial.id for each in missing}
         done = [self.journal.results[each.trial.id] for each in plan.trials if each.trial.id not in lacking]
         counts = len(done), len(plan.trials), len(done) - len(self._fitted), sum(map(_went_wrong, done))
-        self._progress = Progress(plan.stage, *counts, may_grow=plan.may_grow, best=partial(self._judge.leader, plan))
+        self._progress = Progress(
+            plan.stage.value, *counts, may_grow=plan.may_grow, best=partial(self._judge.leader, plan)
+        )
         self._pace.expect([each.trial for each in missing])
         self._tell()
         for wave in self._budget.in_waves(missing):
@@ -136,7 +138,7 @@ class Fits:
             planned[answer.trial]
             for choice in choices.values()
             for answer in choice.answers
-            if answer is choice.answers[0] or _is_built_in(planned[answer.trial])
+            if answer is choice.answers[0] or planned[answer.trial].algorithm.is_built_in
         )
         resamples = {
             it.trial.id: plan_resamples(it, plan.sources[it.trial.source], plan.settings.resamples) for it in offered
@@ -158,10 +160,6 @@ class Fits:
             return replace(choice, answers=answers, stability=answers[0].stability if answers else ())
 
         return {name: completed(choice) for name, choice in choices.items()}
-
-
-def _is_built_in(planned: PlannedTrial) -> bool:
-    return getattr(planned.algorithm.plugin.target, "__module__", "").startswith("evalclust.")
 
 
 def _went_wrong(result: TrialResult) -> bool:

@@ -46,6 +46,10 @@ class AlgorithmGrid:
     def is_on_default_grid(self) -> bool:
         return self.defaults and not any(self.given)
 
+    @property
+    def is_built_in(self) -> bool:
+        return getattr(self.plugin.target, "__module__", "").startswith("evalclust.")
+
     @cached_property
     def code(self) -> str:
         return fingerprint(self.plugin.target, self.plugin.kind, self.plugin.version)

@@ -1,7 +1,7 @@
 """Which scores a sweep computes on each dataset."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from evalclust._options import SweepSettings
 from evalclust._sweep.plan.identity import fingerprint
@@ -12,6 +12,7 @@ from evalclust.registry import METRICS, MetricPlugin
 
 HINDSIGHT_SCORE = "adjusted_rand"
 CHOICE_SCORES = ("silhouette_clustered", "disco")
+_LEAST_SAMPLE = 10
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,15 @@ class Scoring:
     truth_noise: str
     seed: int
     sample_above: int
+    n_sampled: Mapping[str, int]  # A trial on a larger sample is scored on no more rows than its rivals.
 
     def scorer(self, dataset: Dataset) -> Scorer:
         """A scorer, also in a worker that has never seen the user's metrics registered."""
         plugins = self.plugins[dataset.name]
         for plugin in plugins:
             METRICS.add(plugin)
-        return _scorer(dataset, [plugin.name for plugin in plugins], self)
+        most = min(self.sample_above, max(self.n_sampled[dataset.name], _LEAST_SAMPLE))
+        return _scorer(dataset, [plugin.name for plugin in plugins], replace(self, sample_above=most))
 
     def fingerprint(self, dataset: Dataset) -> str:
         """A hash of all that decides a clustering's scores on `dataset`."""
@@ -40,13 +43,14 @@ class Scoring:
 def plan_scoring(datasets: Iterable[Dataset], settings: SweepSettings) -> Scoring:
     """The metrics that were asked for, checked, and those that the rankings need."""
     asked = [settings.metrics] if isinstance(settings.metrics, str) else settings.metrics
-    plugins = {}
+    plugins, n_sampled = {}, {}
     for dataset in datasets:
+        n_sampled[dataset.name] = len(dataset.X)
         chosen = _scorer(dataset, asked, settings).names
         for_hindsight = [] if dataset.truth is None else [HINDSIGHT_SCORE]
         names = dict.fromkeys([*chosen, *_scores_for_choice(dataset, settings), *for_hindsight])
         plugins[dataset.name] = tuple(map(METRICS.named, names))
-    return Scoring(plugins, settings.noise, settings.truth_noise, settings.seed, settings.sample_above)
+    return Scoring(plugins, settings.noise, settings.truth_noise, settings.seed, settings.sample_above, n_sampled)
 
 
 def _scorer(dataset: Dataset, names: Sequence[str] | None, options: Scoring | SweepSettings) -> Scorer:

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -13,6 +15,7 @@ from evalclust._sweep.plan.algorithms import AlgorithmGrid, parameters_of, resol
 from evalclust._sweep.plan.grids import grid_of, require_within_limit
 from evalclust._sweep.plan.identity import fingerprint, library_fingerprint
 from evalclust._sweep.plan.plain import plain
+from evalclust._sweep.plan.race import is_in_the_heats, is_raced
 from evalclust._sweep.plan.scoring import Scoring, plan_scoring
 from evalclust._sweep.records import Source, Trial
 from evalclust.algorithms import DataProfile
@@ -22,8 +25,18 @@ from evalclust.errors import InputError
 # They run on every view. The others are slow, or add little to what these find, and run on the best view alone.
 _SCOUTS = ("kmeans", "ward", "spectral", "leiden", "gmm", "hdbscan", "latent_classes")
 _BLIND_TO_SCALE = ("latent_classes",)  # One view tells them all that the others would.
-_MOST_ROUNDS = 3
 _FINGERPRINTS: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
+
+
+class Stage(Enum):
+    """The rounds that a sweep may have, in their order."""
+
+    FIRST = "First trials"
+    CONFIRMING = "Confirming the leader"
+    ALL_VIEWS = "Trials in every view"
+    BEST_VIEW = "Trials near the best"
+    FINER = "Finer steps"
+    MORE_ROWS = "The best on more rows"
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,8 @@ class Plan:
         By the names of a dataset and of a view and by their number, the rows that trials fit, with that view's numbers as `X`.
     deferred : sequence
         The algorithms that wait to learn which of several views is the best.
+    waiting : mapping
+        By the name of each dataset that is raced, the trials that wait for the outcome of the first round.
     """
 
     datasets: Sequence[Dataset]
@@ -62,17 +77,14 @@ class Plan:
     sources: Mapping[Source, Dataset]
     deferred: Sequence[AlgorithmGrid]
     trials: Sequence[PlannedTrial] = ()
+    waiting: Mapping[str, Sequence[PlannedTrial]] = field(default_factory=dict)
+    stage: Stage = Stage.FIRST
+    to_come: Sequence[Stage] = ()
 
     @property
     def may_grow(self) -> bool:
         """Whether a further round could add a trial."""
-        is_open = any(each.algorithm.is_on_default_grid for each in self.trials) and self.settings.grid_size is None
-        waits = self.n_rounds == 1 and bool(self.deferred) and len(self.sources) > len(self.datasets)
-        return waits or (is_open and self.n_rounds < _MOST_ROUNDS)
-
-    @property
-    def stage(self) -> str:
-        return "Trials"
+        return bool(self.to_come)
 
     @property
     def n_rounds(self) -> int:
@@ -98,17 +110,25 @@ def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
     if settings.views not in (None, "auto") or not scouts:
         scouts = algorithms
     plan = Plan(datasets, settings, scoring, sources, [each for each in algorithms if each not in scouts])
-    n_deferred = 0
+    waiting, n_later = {}, 0
     for dataset in datasets:
-        for view in (views := views_of(dataset)):
+        trials, views = [], views_of(dataset)
+        for view in views:
             planner = ViewPlanner(plan, dataset, view.name, round=1)
             for algorithm in scouts if len(views) > 1 else algorithms:
                 if view is views[0] or not (plan.deferred and algorithm.source in _BLIND_TO_SCALE):
-                    plan = plan.with_trials(planner.on_grid(algorithm))
-        if len(views) > 1:  # So that too large a sweep is refused now, and not in its second round.
-            n_deferred += sum(1 for algorithm in plan.deferred for _ in planner.on_grid(algorithm))
-    require_within_limit(len(plan.trials) + n_deferred, settings)
-    return plan
+                    trials += islice(planner.on_grid(algorithm), settings.max_trials + 1)
+        if len(views) > 1:  # So that too large a sweep is refused now, and not in a later round.
+            n_later += sum(1 for algorithm in plan.deferred for _ in planner.on_grid(algorithm))
+        if is_raced(dataset, algorithms, settings):
+            waiting[dataset.name] = [each for each in trials if not is_in_the_heats(each, views[0].name)]
+            trials = [each for each in trials if is_in_the_heats(each, views[0].name)]
+        plan = plan.with_trials(trials)
+    require_within_limit(len(plan.trials) + n_later + sum(map(len, waiting.values())), settings)
+    is_open = any(each.is_on_default_grid for each in algorithms) and settings.grid_size is None
+    to_come = [Stage.CONFIRMING, Stage.ALL_VIEWS] * bool(waiting) + [Stage.BEST_VIEW] * bool(is_open or n_later)
+    to_come += [Stage.FINER] * is_open + [Stage.MORE_ROWS] * any(it._sample is not None for it in datasets)
+    return replace(plan, waiting=waiting, to_come=to_come)
 
 
 def sources_of(dataset: Dataset, views: Iterable[View], n_rows: int | None = None) -> dict[Source, Dataset]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,16 +19,18 @@ from evalclust.report._figures.hierarchy import plot_condensed_tree, plot_dendro
 from evalclust.report._figures.projection import layout_of
 from evalclust.report._figures.reliability import plot_reliability
 from evalclust.report._figures.scatter import plot_clusters, plot_reference
-from evalclust.report._figures.style import picture
 from evalclust.report._figures.subject import fitted, runs_of, subject_of, to_draw
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._page import boards
 from evalclust.report._page.answer import hard_against_soft, in_hindsight, soft_method_of, soft_variants
 from evalclust.report._page.explorer import explorer
 from evalclust.report._page.picker import score_picker
+from evalclust.report._page.sketches import Sketch, drawing
 from evalclust.report._scores import score_of
 from evalclust.report._sections import Block, Bullets, Picture, Section, Span
 from evalclust.report._trials import in_best_views, setting_of
+
+_Planned: TypeAlias = list[Block | Sketch]
 
 _MANY = 40  # Clusters, beyond which a figure needs more room.
 _SILHOUETTES = (
@@ -64,28 +66,42 @@ class _DatasetReport:
         self._left_out: dict[str, str] = {}
 
     def sections(self) -> list[Section]:
-        parts: dict[str, Callable[[], list[Block]]] = {
-            "The answer": lambda: [explorer(self._comparison)],
-            "The choice": self._choice,
-            "Leaderboard": self._leaderboard,
-            "Clusterings": self._clusterings,
-            "Parameters": self._parameters,
-            "Silhouettes": self._silhouettes,
-            "Calibration": self._calibration,
-            "In hindsight": self._hindsight,
-            "Inside HDBSCAN": self._inside_hdbscan,
-            "About this run": self._about,
+        """Those with figures are planned first, so that the drawing can begin."""
+        planned: dict[str, _Planned] = {
+            "The choice": self._choice(),
+            "Clusterings": self._clusterings(),
+            "Parameters": self._parameters(),
+            "Silhouettes": self._silhouettes(),
+            "Calibration": self._calibration(),
+            "In hindsight": self._hindsight(),
+            "Inside HDBSCAN": self._inside_hdbscan(),
         }
-        return [Section(title, blocks()) for title, blocks in parts.items()]
+        with drawing([it for blocks in planned.values() for it in blocks if isinstance(it, Sketch)]) as draw:
+            answer = Section("The answer", [explorer(self._comparison)])
+            leaderboard = Section("Leaderboard", self._leaderboard())
+            choice, *rest = (Section(title, self._drawn(blocks, draw)) for title, blocks in planned.items())
+        return [answer, choice, leaderboard, *rest, Section("About this run", self._about())]
 
-    def _choice(self) -> list[Block]:
+    def _drawn(self, planned: _Planned, draw: Callable[[Sketch], Picture | str]) -> list[Block]:
+        """Words that would introduce nothing are left out too."""
+        blocks: list[Block] = []
+        for block in planned:
+            if not isinstance(block, Sketch):
+                blocks.append(block)
+            elif isinstance(picture := draw(block), Picture):
+                blocks.append(picture)
+            else:
+                self._left_out[block.name] = picture
+        return [] if all(isinstance(block, str) for block in blocks) else blocks
+
+    def _choice(self) -> _Planned:
         comparison = self._comparison
         caption = "The best-rated trial. Its clusters are numbered as in assignments.csv."
-        blocks: list[Block] = [hard_against_soft(comparison, lambda it: self._subject(it).clustering)]
-        blocks += self._picture("recommended", caption, self._of(plot_clusters, comparison.recommended.trial))
+        blocks: _Planned = [hard_against_soft(comparison, lambda it: self._subject(it).clustering)]
+        blocks.append(Sketch("recommended", caption, self._of(plot_clusters, comparison.recommended.trial)))
         if np.isfinite(comparison.recommended.stability).any():
             caption = "The mean Jaccard overlap of each cluster with its match in refits on subsamples."
-            blocks += self._picture("stability", caption, partial(plot_stability, comparison))
+            blocks.append(Sketch("stability", caption, partial(plot_stability, comparison)))
         return [*blocks, boards.runners_up(comparison)]
 
     def _leaderboard(self) -> list[Block]:
@@ -100,7 +116,7 @@ class _DatasetReport:
             boards.glossary(comparison),
         ]
 
-    def _clusterings(self) -> list[Block]:
+    def _clusterings(self) -> _Planned:
         layout = layout_of(self._dataset)
         words = (
             f"Each algorithm's best trial, on {layout.description}. Colour fades with membership, and "
@@ -115,16 +131,16 @@ class _DatasetReport:
         is_world = layout.kind == "world"
         span: Span = "half" if is_world or self._best["n_clusters"].median() > _MANY else "third"
         height = 4.8 if span == "half" and not is_world else None
-        blocks: list[Block] = [words]
+        blocks: _Planned = [words]
         for name, (caption, plot) in plots.items():
-            blocks += self._picture(name, caption, plot, span, height)
+            blocks.append(Sketch(name, caption, plot, span, height))
         return blocks
 
-    def _parameters(self) -> list[Block]:
+    def _parameters(self) -> _Planned:
         comparison = self._comparison
         averaged = " A point is the mean over the seeds." * (comparison.settings.repeats > 1)
         words = f"Pick a score. The ring is on each algorithm's trial as chosen {how_chosen(comparison)}."
-        blocks: list[Block] = [words + averaged, score_picker(comparison)]
+        blocks: _Planned = [words + averaged, score_picker(comparison)]
         groups = in_best_views(comparison).groupby("algorithm")
         for algorithm, trial in self._chosen.items():
             trials = groups.get_group(algorithm)
@@ -132,30 +148,30 @@ class _DatasetReport:
             if is_swept and trials.filter(LOSSES).notna().any(axis=None):
                 draw = partial(plot_elbow, comparison, algorithm=algorithm)
                 caption = f"Past the elbow, another cluster gains little. {self._view_of(trial)}"
-                blocks += self._picture(f"elbow_{algorithm}", caption, draw, "third")
+                blocks.append(Sketch(f"elbow_{algorithm}", caption, draw, "third"))
             if is_swept and trials.filter(["bic"]).notna().any(axis=None):
                 draw = partial(plot_bic, comparison, algorithm=algorithm)
                 caption = (
                     f"BIC weighs the fit against the number of parameters. Lower is better. {self._view_of(trial)}"
                 )
-                blocks += self._picture(f"bic_{algorithm}", caption, draw, "third")
+                blocks.append(Sketch(f"bic_{algorithm}", caption, draw, "third"))
         if runs_of(comparison, "dbscan"):
             caption = "The radius at which each row becomes a core point. A good eps lies at the bend."
-            blocks += self._picture("k_distances", caption, partial(plot_k_distances, comparison), "third")
+            blocks.append(Sketch("k_distances", caption, partial(plot_k_distances, comparison), "third"))
         return blocks
 
-    def _silhouettes(self) -> list[Block]:
+    def _silhouettes(self) -> _Planned:
         pictures = []
         for algorithm, trial in self._chosen.items():
             is_crowded = (self._comparison.result(trial).n_clusters or 0) > _MANY
             draw = self._of(plot_silhouettes, trial)
             span: Span = "full" if is_crowded else "third"
-            pictures += self._picture(
-                f"silhouettes_{algorithm}", self._view_of(trial), draw, span, 2.6 if is_crowded else None
+            pictures.append(
+                Sketch(f"silhouettes_{algorithm}", self._view_of(trial), draw, span, 2.6 if is_crowded else None)
             )
-        return _introduced(_SILHOUETTES, sorted(pictures, key=lambda each: each.span == "full"))
+        return [_SILHOUETTES, *sorted(pictures, key=lambda each: each.span == "full")]
 
-    def _calibration(self) -> list[Block]:
+    def _calibration(self) -> _Planned:
         if self._dataset.truth is None:
             return []
         pictures = []
@@ -165,31 +181,31 @@ class _DatasetReport:
                 method = soft_method_of(trial) if len(variants) > 1 else ""
                 name = "_".join(filter(None, ["reliability", trial["algorithm"], method]))
                 draw = self._of(plot_reliability, trial["trial"])
-                pictures += self._picture(name, method and f"The {method} memberships.", draw, "third")
-        return _introduced(f"{_CALIBRATION} Here {score_of(self._comparison, 'ece').noise}.", pictures)
+                pictures.append(Sketch(name, method and f"The {method} memberships.", draw, "third"))
+        return [f"{_CALIBRATION} Here {score_of(self._comparison, 'ece').noise}.", *pictures]
 
-    def _hindsight(self) -> list[Block]:
+    def _hindsight(self) -> _Planned:
         comparison = self._comparison
         best = comparison.best("hindsight")
         if best.empty:
             return []
-        blocks: list[Block] = [
+        blocks: _Planned = [
             "These trials are picked by the reference labels. Read them as a ceiling: the pick has seen the answer.",
             in_hindsight(comparison),
             boards.leaderboard(comparison, "Each algorithm's best trial by adjusted Rand", best),
         ]
         draw = self._of(plot_clusters, best["trial"].iloc[0])
-        blocks += self._picture("hindsight", "The trial that is nearest to the reference.", draw)
+        blocks.append(Sketch("hindsight", "The trial that is nearest to the reference.", draw))
         if found := tracking_of(comparison):
             caption = (
                 f"How well each label-free score ranked the trials: {found[0].score} did best. "
                 "A score for which lower is better is turned around."
             )
             height = max(1.1 + 0.22 * len(found), 3.54)
-            blocks += self._picture("tracking", caption, partial(plot_tracking, comparison), height=height)
+            blocks.append(Sketch("tracking", caption, partial(plot_tracking, comparison), height=height))
         return blocks
 
-    def _inside_hdbscan(self) -> list[Block]:
+    def _inside_hdbscan(self) -> _Planned:
         if not (names := runs_of(self._comparison, "hdbscan")):
             return []
         trial = self._chosen[names[0]]
@@ -199,10 +215,10 @@ class _DatasetReport:
             self._left_out["HDBSCAN's trees"] = str(error)
             return []
         setting = setting_of(self._comparison, trial) or "defaults"
-        blocks: list[Block] = [f"The steps of its best trial ({setting})."]
+        blocks: _Planned = [f"The steps of its best trial ({setting})."]
         for name, (plot, caption) in _HDBSCAN_STEPS.items():
             span: Span = "full" if plot is plot_condensed_tree and estimator.n_clusters_ > _MANY else "half"
-            blocks += self._picture(f"hdbscan_{name}", caption, partial(plot, estimator, subject.dataset), span)
+            blocks.append(Sketch(f"hdbscan_{name}", caption, partial(plot, estimator, subject.dataset), span))
         return blocks
 
     def _about(self) -> list[Block]:
@@ -222,17 +238,3 @@ class _DatasetReport:
 
     def _of(self, plot: Callable[..., Axes], trial: str) -> Callable[..., Axes]:
         return lambda ax: plot(self._subject(trial), ax=ax)
-
-    def _picture(
-        self, name: str, caption: str, plot: Callable[..., Any], span: Span = "half", height: float | None = None
-    ) -> list[Picture]:
-        """The picture; or none, if the figure does not exist for these results."""
-        try:
-            return [picture(name, caption, lambda ax: plot(ax=ax), span, height)]
-        except EvalclustError as error:
-            self._left_out[name] = str(error)
-            return []
-
-
-def _introduced(words: str, pictures: list[Picture]) -> list[Block]:
-    return [words, *pictures] if pictures else []

@@ -47,6 +47,7 @@ $(BIN)/python:
 $(VENV)/built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
 	@echo "Installing the dependencies and compiling the kernels. This takes a few minutes, once."
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q evalclust  # As pip does for a wheel. It saves each start a third of a second.
 	@touch $@
 
 # By name, pip finds the installed checkout and adds the extra without compiling again.

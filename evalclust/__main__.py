@@ -1,5 +1,6 @@
 """`python -m evalclust`, and the `evalclust` script."""
 
+import gc
 import sys
 
 from evalclust._cli import run_command
@@ -7,7 +8,9 @@ from evalclust._cli import run_command
 
 def main() -> int:
     """Run the command that `sys.argv` spells, and return its exit code."""
-    return run_command(sys.argv[1:], may_fork=True)
+    code = run_command(sys.argv[1:], is_alone=True)
+    gc.freeze()  # Or Python would search all objects for garbage on its way out.
+    return code
 
 
 if __name__ == "__main__":

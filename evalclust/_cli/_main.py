@@ -16,16 +16,20 @@ from evalclust._version import __version__
 from evalclust.errors import EvalclustError, InputError
 
 _FAILED, _MISTAKEN, _INTERRUPTED = 1, 2, 130
+# By default the idle threads of OpenMP and BLAS spin, on cores that the workers need.
+_SLEEP_WHEN_IDLE = {"OMP_WAIT_POLICY": "passive", "OPENBLAS_THREAD_TIMEOUT": "12"}
 
 
-def run_command(words: Sequence[str], *, may_fork: bool = False) -> int:
-    """The exit code of the command with these arguments. Only a process that has just begun `may_fork`."""
+def run_command(words: Sequence[str], *, is_alone: bool = False) -> int:
+    """The exit code of the command with these arguments. It `is_alone` in a process that has just begun."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    for name, value in _SLEEP_WHEN_IDLE.items() if is_alone else ():
+        os.environ.setdefault(name, value)
     try:
         import_module("evalclust.kernels")  # An unbuilt checkout says how to build, whatever else it lacks.
         with brief_warnings():
-            succeeded = _dispatch(parse_arguments(words), may_fork)
+            succeeded = _dispatch(parse_arguments(words), is_alone)
         sys.stdout.flush()
     except BrokenPipeError:  # As after `| head`. Python would complain of the unflushed rest on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -39,7 +43,7 @@ def run_command(words: Sequence[str], *, may_fork: bool = False) -> int:
     return 0 if succeeded else _FAILED
 
 
-def _dispatch(arguments: Arguments, may_fork: bool) -> bool:
+def _dispatch(arguments: Arguments, is_alone: bool) -> bool:
     if not arguments.words:
         print(GUIDANCE)
     elif arguments.help:
@@ -58,7 +62,7 @@ def _dispatch(arguments: Arguments, may_fork: bool) -> bool:
                 from evalclust._cli._commands import COMMANDS
                 from evalclust._sweep import fork_workers
 
-            if may_fork and arguments.command == "run":
+            if is_alone and arguments.command == "run":
                 fork_workers()
             return COMMANDS[arguments.command](arguments, mirror)
     return True

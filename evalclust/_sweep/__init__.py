@@ -11,13 +11,13 @@ from evalclust._sweep.arrays import (
     read_npz,
     top_memberships,
 )
-from evalclust._sweep.plan.algorithms import grids_by_name, parameters_of, views_for
+from evalclust._sweep.plan.algorithms import PlannedTrial, grids_by_name, parameters_of, views_for
 from evalclust._sweep.plan.identity import fingerprint
 from evalclust._sweep.plan.plain import fields_of, plain, to_json
 from evalclust._sweep.plan.race import Lead, Standings
 from evalclust._sweep.plan.rounds import next_round
 from evalclust._sweep.plan.scoring import CHOICE_SCORES, HINDSIGHT_SCORE
-from evalclust._sweep.plan.trials import Plan, PlannedTrial, plan_sweep
+from evalclust._sweep.plan.trials import Plan, plan_sweep
 from evalclust._sweep.records import Outcome, Source, Trial, TrialResult
 from evalclust._sweep.run.dispatch import Dispatcher
 from evalclust._sweep.run.fit import fit_labels, make_estimator, same_partition, seeded_globally

@@ -20,7 +20,7 @@ class Agreements:
         sizes = np.bincount(labels + 1)
         key = numbered_by_first_row(np.where(sizes[labels + 1] > 1, labels, -1))[0].astype(np.int16).tobytes()
         if self._numbers.setdefault(key, len(self._counts)) == len(self._counts):
-            self._counts.append(sizes[1:] @ (sizes[1:] - 1) // 2)
+            self._counts.append(int(sizes[1:] @ (sizes[1:] - 1)) // 2)
         return self._numbers[key]
 
     def between(self, some: Ints, others: Ints) -> Floats:

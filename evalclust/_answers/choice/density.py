@@ -113,7 +113,7 @@ def _examine(landscape: Landscape, labels: Ints) -> Partition:
     borders, shares = borders_of(landscape, labels, shapes), shapes.sizes / len(labels)
     anchor_labels = labels[landscape.anchors].astype(np.int16)
     together = anchor_labels[:, None] == anchor_labels
-    n_together = max(1, np.count_nonzero(together) - len(anchor_labels))
+    n_together = max(1, int(np.count_nonzero(together)) - len(anchor_labels))
     facts = {
         "root_noise": np.sqrt(noise),
         "largest_share": shares.max(),

@@ -17,7 +17,7 @@ from evalclust._store import Answer, Choice, Journal, on_all_rows
 from evalclust._sweep import Lead, Plan, Standings, Trial, TrialResult
 from evalclust._wording import counted
 from evalclust.datasets import Dataset, n_rows_of, n_sampled, on_the_sample, sample_of, views_of
-from evalclust.kernels import on_one_thread
+from evalclust.kernels import limited_to, on_one_thread
 from evalclust.registry import METRICS, MetricPlugin
 
 _RUNNERS_UP = 3
@@ -47,7 +47,7 @@ class Judge:
         if not self._arrived:
             return False
         trial = self._arrived.popleft()
-        with on_one_thread():
+        with on_one_thread(), limited_to(1):
             self._examiner(self._only).look_at(trial.id, trial.view)
         return True
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from evalclust._options import SweepSettings
 from evalclust._sweep.plan.identity import fingerprint
+from evalclust._sweep.records import Trial
 from evalclust.algorithms import Clusterer, algorithm_plugin
 from evalclust.datasets import BY_DEFAULT
 from evalclust.errors import InputError, unknown_name
@@ -53,6 +54,24 @@ class AlgorithmGrid:
     @cached_property
     def code(self) -> str:
         return fingerprint(self.plugin.target, self.plugin.kind, self.plugin.version)
+
+
+@dataclass(frozen=True)
+class PlannedTrial:
+    """A trial with the live objects that it takes to run it.
+
+    Attributes
+    ----------
+    params : mapping
+        The objects that `Trial.params` describes.
+    obstacle : str
+        Why the trial cannot apply to its dataset, if it cannot.
+    """
+
+    trial: Trial
+    algorithm: AlgorithmGrid
+    params: Mapping[str, Any]
+    obstacle: str = ""
 
 
 def resolve_algorithms(algorithms: Any) -> list[AlgorithmGrid]:

@@ -1,14 +1,12 @@
 """The race of a default sweep: a few quick trials first, and of the others only those that still have a chance."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from math import inf
+from typing import Any, NamedTuple
 
 from evalclust._options import SweepSettings
-from evalclust._sweep.plan.algorithms import AlgorithmGrid
+from evalclust._sweep.plan.algorithms import AlgorithmGrid, PlannedTrial
 from evalclust.datasets import FEW_COLUMNS, Dataset
-
-if TYPE_CHECKING:
-    from evalclust._sweep.plan.trials import PlannedTrial
 
 COUNTS = ("n_clusters", "n_components")
 
@@ -46,23 +44,23 @@ def is_raced(dataset: Dataset, algorithms: Sequence[AlgorithmGrid], settings: Sw
     return is_default and has_field and is_table and not settings.all_rows
 
 
-def is_in_the_heats(planned: "PlannedTrial", first_view: str) -> bool:
+def is_in_the_heats(planned: PlannedTrial, first_view: str) -> bool:
     if planned.trial.view == first_view:
         return planned.algorithm.source in _IN_THE_HEATS
     return planned.algorithm.source == "kmeans" and count_of(planned) in _PROBES
 
 
-def with_a_chance(trials: Iterable["PlannedTrial"], standings: Standings) -> Iterator["PlannedTrial"]:
+def with_a_chance(trials: Iterable[PlannedTrial], standings: Standings) -> Iterator[PlannedTrial]:
     """Without those whose number of clusters is far from that of every trial with half the best merit."""
     counts = [it.n_clusters for it in standings.leads if it.merit >= _HOPELESS * standings.leads[0].merit > 0]
+    least, most = (min(counts) / _MARGIN, max(max(counts) * _MARGIN, max(counts) + 2)) if counts else (0, inf)
     for each in trials:
         count = count_of(each)
-        is_judged = counts and count is not None and each.algorithm.is_built_in
-        if not is_judged or min(counts) / _MARGIN <= count <= max(max(counts) * _MARGIN, max(counts) + 2):
+        if count is None or not each.algorithm.is_built_in or least <= count <= most:
             yield each
 
 
-def to_confirm(grid: Sequence["PlannedTrial"], n_clusters: int) -> list[dict[str, Any]]:
+def to_confirm(grid: Sequence[PlannedTrial], n_clusters: int) -> list[dict[str, Any]]:
     """The few settings of an algorithm's grid that would find a clear leader's clusters too."""
     if not grid or not grid[0].algorithm.is_built_in:
         return [dict(each.params) for each in grid]
@@ -74,6 +72,6 @@ def to_confirm(grid: Sequence["PlannedTrial"], n_clusters: int) -> list[dict[str
     return [{name: wanted if name in COUNTS else value for name, value in params.items()} for params in alike]
 
 
-def count_of(planned: "PlannedTrial") -> int | None:
+def count_of(planned: PlannedTrial) -> int | None:
     """The number of clusters that a trial is told to find."""
     return next((it for name in COUNTS if isinstance(it := planned.params.get(name), int)), None)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from evalclust._sweep.plan.algorithms import PlannedTrial
 from evalclust._sweep.plan.race import COUNTS, Lead, Standings, to_confirm, with_a_chance
-from evalclust._sweep.plan.trials import Plan, PlannedTrial, Stage, ViewPlanner, sources_of
+from evalclust._sweep.plan.trials import Plan, Stage, ViewPlanner, sources_of
 from evalclust.datasets import Dataset, views_of
 
 _LEADS, _FINALISTS = 4, 3

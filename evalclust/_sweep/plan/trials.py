@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import sklearn
 
 from evalclust._options import SweepSettings
-from evalclust._sweep.plan.algorithms import AlgorithmGrid, parameters_of, resolve_algorithms
+from evalclust._sweep.plan.algorithms import AlgorithmGrid, PlannedTrial, parameters_of, resolve_algorithms
 from evalclust._sweep.plan.grids import grid_of, require_within_limit
 from evalclust._sweep.plan.identity import fingerprint, library_fingerprint
 from evalclust._sweep.plan.plain import plain
@@ -40,31 +40,13 @@ class Stage(Enum):
 
 
 @dataclass(frozen=True)
-class PlannedTrial:
-    """A trial with the live objects that it takes to run it.
-
-    Attributes
-    ----------
-    params : mapping
-        The objects that `Trial.params` describes.
-    obstacle : str
-        Why the trial cannot apply to its dataset, if it cannot.
-    """
-
-    trial: Trial
-    algorithm: AlgorithmGrid
-    params: Mapping[str, Any]
-    obstacle: str = ""
-
-
-@dataclass(frozen=True)
 class Plan:
     """The trials of a sweep so far, once each: by round, dataset, view, algorithm, parameters and seed.
 
     Attributes
     ----------
     sources : mapping
-        By the names of a dataset and of a view and by their number, the rows that trials fit, with that view's numbers as `X`.
+        By dataset, view and number of rows: the rows that trials fit, with that view's numbers as `X`.
     deferred : sequence
         The algorithms that wait to learn which of several views is the best.
     waiting : mapping
@@ -112,7 +94,8 @@ def plan_sweep(datasets: Sequence[Dataset], settings: SweepSettings) -> Plan:
     plan = Plan(datasets, settings, scoring, sources, [each for each in algorithms if each not in scouts])
     waiting, n_later = {}, 0
     for dataset in datasets:
-        trials, views = [], views_of(dataset)
+        trials: list[PlannedTrial] = []
+        views = views_of(dataset)
         for view in views:
             planner = ViewPlanner(plan, dataset, view.name, round=1)
             for algorithm in scouts if len(views) > 1 else algorithms:

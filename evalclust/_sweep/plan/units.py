@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from math import ceil, inf
 from typing import TypeVar
 
+from evalclust._sweep.plan.algorithms import PlannedTrial
 from evalclust._sweep.plan.identity import fingerprint
 from evalclust._sweep.plan.parcel import Parcel
 from evalclust._sweep.plan.shipping import ship
-from evalclust._sweep.plan.trials import PlannedTrial
 from evalclust._sweep.records import Source
 
 # Enough units for a worker that finishes early to find more; few enough for each to share its scoring.

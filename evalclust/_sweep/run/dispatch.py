@@ -8,10 +8,10 @@ from time import time
 from typing import Any, Self, TypeAlias
 
 from evalclust._options import SweepSettings
+from evalclust._sweep.plan.algorithms import PlannedTrial
 from evalclust._sweep.plan.parcel import Parcel
 from evalclust._sweep.plan.scoring import Scoring
 from evalclust._sweep.plan.shipping import ship
-from evalclust._sweep.plan.trials import PlannedTrial
 from evalclust._sweep.plan.units import Job, JobSettings, make_units
 from evalclust._sweep.records import LEFT_OUT, Outcome, Source, TrialResult
 from evalclust._sweep.run.local import run_locally

@@ -43,7 +43,7 @@ class _Fitted:
 
 
 class TrialRunner:
-    """One dataset in one worker, with the structures that its scores share, and those that the built-in algorithms do."""
+    """One dataset in one worker, with the structures that its scores and the built-in algorithms share."""
 
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset

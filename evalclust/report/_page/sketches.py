@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 from joblib import cpu_count
 
 from evalclust.errors import EvalclustError
-from evalclust.kernels import on_one_thread
+from evalclust.kernels import limited_to, on_one_thread
 from evalclust.report._figures.style import picture
 from evalclust.report._sections import Picture, Span
 
@@ -36,7 +36,7 @@ class Sketch:
     def drawn(self) -> Picture | str:
         """The picture; or why it does not exist for these results."""
         try:
-            with on_one_thread():
+            with on_one_thread(), limited_to(1):
                 return picture(self.name, self.caption, lambda ax: self.plot(ax=ax), self.span, self.height)
         except EvalclustError as error:
             return str(error)

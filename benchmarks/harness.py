@@ -21,6 +21,7 @@ from joblib import cpu_count
 Contender = Callable[[Any], Callable[[], Any]]
 
 SHARED = Path(os.environ.get("EVALCLUST_SHARED", Path(__file__).resolve().parents[2] / "shared"))
+RELEASE = "7ef33da"
 _MOST_RUNS, _VERY_LONG = 7, 30
 
 

@@ -1,15 +1,17 @@
-"""Each kernel beside its peers: `make bench`, or `python -m benchmarks.speed [CASE ...]`. Linux only."""
+"""The whole job beside its rivals, and each kernel beside its peers:
+
+`make bench`, or `python -m benchmarks.speed [CASE ...]`. Linux only."""
 
 import argparse
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from benchmarks import contenders as do
-from benchmarks import sweeps
+from benchmarks import sweeps, whole_job
 from benchmarks.harness import Contender, blobs, machine, measure, print_header, print_row
 
 
@@ -86,12 +88,11 @@ CASES = [
     Case("fuzzy", f"Fuzzy c-means, 200,000 x 16, {do.PASSES} passes", partial(blobs, 200_000, 16), *FUZZY),
     Case("pam", "FasterPAM, earthquakes, 20 values of k", quake_distances, *PAM),
     Case("sweep", "Earthquake sweep through `compare`", sweeps.quakes, sweeps.through_compare, *SCRIPT),
-    Case("sweep", "Earthquake sweep, the whole command", sweeps.quakes, sweeps.whole_command, *SCRIPT),
 ]
 
 
 def main() -> None:
-    groups = list(dict.fromkeys(case.group for case in CASES))
+    groups = [*whole_job.CASES, *dict.fromkeys(case.group for case in CASES)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="CASE", help=f"any of: {', '.join(groups)}")
     parser.add_argument("--alone", action="store_true", help="leave the peers out, while tuning")
@@ -99,8 +100,10 @@ def main() -> None:
     if unknown := set(options.groups) - set(groups):
         parser.error(f"no such case: {', '.join(unknown)}")
 
-    measure_peer = cache(measure)  # Two cases have the same peer.
     print(machine())
+    whole_job.run_cases([name for name in options.groups or groups if name in whole_job.CASES])
+    if options.groups and set(options.groups) <= set(whole_job.CASES):
+        return
     print_header(["work", "ours, s", "MB", "peer", "s", "MB", "ratio", "agreement"])
     for case in CASES:
         if options.groups and case.group not in options.groups:
@@ -114,7 +117,7 @@ def main() -> None:
             print_row(cells)
             continue
         for name, contender in case.peers.items():
-            peer = measure_peer(contender, case.make_data)
+            peer = measure(contender, case.make_data)
             ratio, agreement = f"{peer.seconds / ours.seconds:.1f}x", case.agreement(ours.answer, peer.answer)
             print_row([*cells, name, f"{peer.seconds:.3g}", f"{peer.megabytes:.0f}", ratio, agreement])
             cells = ["", "", ""]

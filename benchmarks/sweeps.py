@@ -1,10 +1,6 @@
 """Six algorithms at twenty values each on an earthquake catalogue, with a silhouette for every fit."""
 
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -61,19 +57,6 @@ def through_compare(X: np.ndarray) -> Callable[[], Silhouettes]:
     }
     options = {"metrics": ["silhouette"], "choose_by": "silhouette", "noise": "cluster"}
     return lambda: _by_algorithm(compare(X, algorithms=grids, **options).trials)
-
-
-def whole_command(X: np.ndarray) -> Callable[[], Silhouettes]:
-    """With its own grids, every score, a new MLflow database and the report."""
-
-    def work() -> Silhouettes:
-        with tempfile.TemporaryDirectory() as folder:
-            options = [f"dataset.path={CATALOGUE}", "dataset.label=fault", "output_dir=run"]
-            command = [sys.executable, "-m", "evalclust", "experiment=seismic", *options]
-            subprocess.run(command, cwd=folder, check=True, capture_output=True)
-            return _by_algorithm(pd.read_csv(Path(folder, "run/trials.csv")))
-
-    return work
 
 
 def same_silhouettes(ours: Silhouettes, peer: Silhouettes) -> str:

@@ -21,22 +21,15 @@ from typing import Any
 import numpy as np
 import psutil
 
-from benchmarks.harness import machine, print_header, print_row
+from benchmarks.generated.large import gaussians
+from benchmarks.harness import RELEASE, machine, print_header, print_row
 from evalclust import compare, load_run
 from evalclust._tracking.destination import Destination, mlflow_environment
 from evalclust._tracking.model_record import describe_model
 from evalclust._tracking.records import describe_sweep, files_to_mirror
 
-RELEASE = "7ef33da"
 OURS = ["-c", "from evalclust._tracking.process_main import main; main()"]
 CASES = ("from the start of the process, into a new store", "one more sweep")
-
-
-def gaussians(n: int = 2_000, dims: int = 16, k: int = 12) -> np.ndarray:
-    rng = np.random.default_rng(0)
-    centres, shapes = rng.normal(0, 2.2, (k, dims)), rng.normal(0, 0.3, (k, dims, dims))
-    members = np.arange(n) % k
-    return centres[members] + np.einsum("nd,nde->ne", rng.standard_normal((n, dims)), shapes[members])
 
 
 def requests_for(folder: Path, scratch: Path) -> list[dict[str, Any]]:
@@ -102,7 +95,7 @@ def main() -> None:
     with TemporaryDirectory(dir=".") as name:
         scratch = Path(name).resolve()
         if arguments.folder is None:
-            compare(gaussians(), output_dir=scratch / "run")
+            compare(gaussians(2000)[0], output_dir=scratch / "run")
         report((arguments.folder or scratch / "run").resolve(), scratch, arguments.repeats)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import yaml
 
 from evalclust._cli._arguments import Arguments
-from evalclust._cli._jobs import Job, Jobs
+from evalclust._cli._jobs import CommandJob, Jobs
 from evalclust._cli._resolve import shown
 from evalclust._tracking import public
 from evalclust.conf import Application, Loader, Template
@@ -32,7 +32,7 @@ def print_hydras_help(arguments: Arguments, _: object) -> bool:
     return True
 
 
-def _tree(job: Job, arguments: Arguments) -> dict[str, Any]:
+def _tree(job: CommandJob, arguments: Arguments) -> dict[str, Any]:
     tree = shown(job.draft, resolve=arguments.resolve and arguments.topic != "hydra")
     if not isinstance(job.draft.options["output_dir"], Template):  # As in config.yaml, which serves in any folder.
         del tree["output_dir"]

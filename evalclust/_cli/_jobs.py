@@ -25,7 +25,7 @@ _HYDRAS_FOLDER = re.compile(r"\$\{hydra[:.](runtime\.output_dir|run\.dir|sweep\.
 
 
 @dataclass(frozen=True)
-class Job:
+class CommandJob:
     """One run. Its `name` is empty unless it is one of a multirun."""
 
     name: str
@@ -63,7 +63,7 @@ class Jobs:
     def __len__(self) -> int:
         return prod(len(axis.values) for axis in self._swept)
 
-    def __iter__(self) -> Iterator[Job]:
+    def __iter__(self) -> Iterator[CommandJob]:
         """Every job. Of a search, which makes up its jobs as it goes, enough to try each listed value."""
         if not self.is_search and len(self) > MOST_RUNS:
             raise InputError(f"This multirun has {len(self):,} runs, and the limit is {MOST_RUNS:,}.")
@@ -84,11 +84,11 @@ class Jobs:
     def hydras_root(self) -> Path:
         return self._for_hydra(self.root)
 
-    def launched(self, overrides: Sequence[str], facts: dict[str, Any]) -> Job:
+    def launched(self, overrides: Sequence[str], facts: dict[str, Any]) -> CommandJob:
         """The job that Hydra has started with these `hydra.overrides.task`."""
         return self.job(overrides[len(self._fixed) :], facts)
 
-    def job(self, words: Sequence[str], facts: dict[str, Any]) -> Job:
+    def job(self, words: Sequence[str], facts: dict[str, Any]) -> CommandJob:
         """`facts` are those of Hydra's settings that only a launcher knows."""
         given = dict(word.partition("=")[::2] for word in words)
         overrides = [axis.override(given.pop(axis.key, None)) for axis in self._axes]
@@ -108,7 +108,7 @@ class Jobs:
         elif self.is_multirun and facts:
             (evaluated,) = resolved_values(draft, [("hydra", "sweep", "subdir")]).values()
             folder /= str(evaluated.value)
-        return Job(name, overrides, draft.changed({"runtime.output_dir": str(folder)}), folder)
+        return CommandJob(name, overrides, draft.changed({"runtime.output_dir": str(folder)}), folder)
 
     def _is_swept_group(self, override: Override) -> bool:
         """Hydra composes the settings of a sweep without these."""

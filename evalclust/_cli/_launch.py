@@ -11,7 +11,7 @@ from time import time
 from typing import Any
 
 from evalclust._cli._arguments import Arguments
-from evalclust._cli._jobs import Job, Jobs
+from evalclust._cli._jobs import CommandJob, Jobs
 from evalclust._cli._messages import brief_warnings, command_line
 from evalclust._cli._objective import objective_of
 from evalclust._cli._overrides import read_config
@@ -31,7 +31,7 @@ def run_all(arguments: Arguments, mirror: MirrorProcess) -> bool:
     jobs = Jobs(arguments)
     if jobs.is_multirun:
         _check_all(jobs, arguments.config_file)
-    application, task = Application(jobs.loader), _Task(jobs, arguments.config_file, mirror, arguments.started)
+    application, task = Application(jobs.loader), _HydraTask(jobs, arguments.config_file, mirror, arguments.started)
     with _saying_how_to_resume(arguments, jobs.root), _leaving_no_empty_folders(jobs):
         if not jobs.is_multirun:
             return bool(application.run(task))
@@ -45,7 +45,7 @@ def run_all(arguments: Arguments, mirror: MirrorProcess) -> bool:
 
 
 @dataclass(frozen=True)
-class _Task:
+class _HydraTask:
     """Hydra's task. In a launcher's process it has no `mirror` yet."""
 
     jobs: Jobs
@@ -84,7 +84,7 @@ def _check_all(jobs: Jobs, config_file: Path | None) -> None:
             )
 
 
-def _without_progress_bar(job: Job) -> Job:
+def _without_progress_bar(job: CommandJob) -> CommandJob:
     return replace(job, draft=replace(job.draft, options=job.draft.options | {"progress": False}))
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evalclust._cli._algorithms import spelt_out
-from evalclust._cli._jobs import Job
+from evalclust._cli._jobs import CommandJob
 from evalclust._cli._objective import objectives
 from evalclust._cli._resolve import resolved
 from evalclust._cli._typing import TABLE_OPTIONS
@@ -35,14 +35,14 @@ class _ResolvedRun:
 
 
 def run_job(
-    job: Job, config_file: Path | None, mirror: MirrorProcess, *, searching: bool, started: float
+    job: CommandJob, config_file: Path | None, mirror: MirrorProcess, *, searching: bool, started: float
 ) -> tuple[Config, Comparison]:
     """A `time_budget` counts from `started`."""
     run = _resolved_run(job, config_file, searching)
     return run.config, _run(run, job.folder, mirror, started)
 
 
-def check_job(job: Job, config_file: Path | None, *, searching: bool) -> None:
+def check_job(job: CommandJob, config_file: Path | None, *, searching: bool) -> None:
     """Raise what `run_job` would before its first trial."""
     run = _resolved_run(job, config_file, searching)
     datasets = _datasets(run)
@@ -106,7 +106,7 @@ def _sweep(
         )
 
 
-def _resolved_run(job: Job, config_file: Path | None, searching: bool) -> _ResolvedRun:
+def _resolved_run(job: CommandJob, config_file: Path | None, searching: bool) -> _ResolvedRun:
     both = resolved(job.draft)
     config = both.config
     if searching and config.metrics is not None:
@@ -120,7 +120,7 @@ def _resolved_run(job: Job, config_file: Path | None, searching: bool) -> _Resol
     )
 
 
-def _stored_data_for(config: Config, job: Job, file: Path | None) -> Path | None:
+def _stored_data_for(config: Config, job: CommandJob, file: Path | None) -> Path | None:
     """The run folder of `--config`, if nothing names other data: `compare` had its own in memory."""
     names_data = config.dataset["name"] != "table" or config.dataset.get("path") is not None
     changes_data = any(override.key.startswith("dataset") for override in job.overrides)

@@ -139,7 +139,7 @@ class SweepSettings(SweepOptions):
             raise InputError(f"n_jobs must be a number of workers, or -1 for all cores, not {self.n_jobs!r}.")
         for name in ("trial_timeout", "time_budget"):
             seconds = getattr(self, name)
-            if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < inf):
+            if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) < inf):
                 raise InputError(f"{name} must be a positive number of seconds or None, not {seconds!r}.")
         if self.address is not None and self.executor != "dask":
             raise InputError("An address names a Dask scheduler, so it needs the executor 'dask'.")

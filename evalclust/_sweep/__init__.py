@@ -14,7 +14,7 @@ from evalclust._sweep.arrays import (
 from evalclust._sweep.plan.algorithms import PlannedTrial, grids_by_name, parameters_of, views_for
 from evalclust._sweep.plan.identity import fingerprint
 from evalclust._sweep.plan.plain import fields_of, plain, to_json
-from evalclust._sweep.plan.race import Lead, Standings
+from evalclust._sweep.plan.race import Lead, RaceStandings
 from evalclust._sweep.plan.rounds import next_round
 from evalclust._sweep.plan.scoring import CHOICE_SCORES, HINDSIGHT_SCORE
 from evalclust._sweep.plan.trials import Plan, plan_sweep

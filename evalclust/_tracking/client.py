@@ -47,29 +47,15 @@ class TrackingStore:
         self._client, self._call = self._runs.client, self._runs.call
         self._is_local = is_local
         self._takes_shortcuts = True
-        self._begun: dict[str, Family] = {}
         self.new_trials: set[str] = set()
 
     def start_over(self) -> None:
-        """After an error, trust nothing that is remembered, and leave all to MLflow."""
-        self._begun.clear()
+        """After an error, leave all to MLflow."""
         self._takes_shortcuts = False
 
-    def log_trials(self, sweep: dict[str, Any], experiment_id: str | None) -> None:
-        """Some children of a sweep that still runs. Which earlier parent it extends, only its end can tell."""
-        folder = sweep["folder_id"]
-        if folder not in self._begun:
-            name, experiment = self._experiment(sweep, experiment_id)
-            if any(self._runs.tagged(experiment, _FOLDER_ID, folder)):
-                return
-            self._begun[folder] = self._new_family(name, experiment, sweep)
-        self._log_children(self._begun[folder], sweep["children"])
-
     def log_runs(self, sweep: dict[str, Any], experiment_id: str | None) -> Family:
-        family = self._begun.pop(sweep["folder_id"], None)
-        if family is None or not _is_extended_by(family, sweep):
-            name, experiment = self._experiment(sweep, experiment_id)
-            family = self._earlier_family(name, experiment, sweep) or self._new_family(name, experiment, sweep)
+        name, experiment = self._experiment(sweep, experiment_id)
+        family = self._earlier_family(name, experiment, sweep) or self._new_family(name, experiment, sweep)
         with self._transaction():
             self._runs.fill(family.parent, sweep["parent"])
         self._log_children(family, sweep["children"])

@@ -8,7 +8,6 @@ import json
 import subprocess
 import sys
 import warnings
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -45,7 +44,6 @@ class MirrorProcess:
     def __init__(self, *, start_now: bool) -> None:
         self._process: subprocess.Popen[bytes] | None = _start() if start_now else None
         self._scratch: TemporaryDirectory[str] | None = None
-        self._sent_early: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -59,22 +57,8 @@ class MirrorProcess:
         """Open a local database, or create it."""
         self._send("prepare", destination)
 
-    def log_trials(self, destination: Destination, so_far: "Comparison", config: Mapping[str, Any]) -> None:
-        """Begin on the finished trials of a sweep that still runs, so that `log_runs` has only to mark the chosen.
-
-        It may be called any number of times, such as after each round, with the folder locked until `finish`.
-        Every trial must stay in the sweep. A server is left alone: it may be down now and back by the end.
-        """
-        from evalclust._tracking.records import describe_trials  # The process starts before all that loads.
-
-        if destination.is_local:
-            sweep = describe_trials(so_far, config, destination.experiment, self._sent_early)
-            self._sent_early.update(sweep["children"])
-            self._send("log_trials", destination, sweep=sweep)
-
     def log_runs(self, destination: Destination, sweep: dict[str, Any]) -> None:
         """Bring the runs in line with a record from `describe_sweep`."""
-        self._sent_early.clear()
         self._send("log_runs", destination, sweep=sweep)
 
     def log_model(self, destination: Destination, comparison: "Comparison") -> None:

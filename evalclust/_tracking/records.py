@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from math import isfinite, nan
 from pathlib import Path
@@ -44,17 +44,6 @@ def describe_sweep(comparison: Comparison, config: Mapping[str, Any], experiment
         "curves": {_key(name): points for name, points in curves.items()},
         "children": {row["trial"]: _child(comparison, row, marks, answers.get(row["trial"], {})) for row in rows},
     }
-
-
-def describe_trials(
-    comparison: Comparison, config: Mapping[str, Any], experiment: str | None, known: Collection[str]
-) -> dict[str, Any]:
-    """The same for a sweep that still runs: its finished trials but the `known` ones, none marked as chosen."""
-    trials = comparison.trials
-    rows = trials[~trials["trial"].isin(known)].to_dict("records")
-    marks: dict[str, set[str]] = {mark: set() for mark in _MARKS}
-    children = {row["trial"]: _child(comparison, row, marks, {}) for row in rows}
-    return {**_family(comparison, config, experiment), "children": children}
 
 
 def files_to_mirror(folder: Path) -> list[str]:

@@ -66,9 +66,7 @@ class RequestLoop:
         if uri not in self._stores:
             self._stores[uri] = self._open(uri, request["is_local"])
         store = self._stores[uri]
-        if action == "log_trials":
-            store.log_trials(request["sweep"], request["experiment_id"])
-        elif action == "log_runs":
+        if action == "log_runs":
             self._family = store.log_runs(request["sweep"], request["experiment_id"])
             self._no_model = ""
         elif action == "log_model" and self._family:

@@ -17,6 +17,7 @@ from evalclust.algorithms._parameters import (
     require_number,
 )
 from evalclust.algorithms._profile import DataProfile
+from evalclust.algorithms._settling import SETTLED, Settling
 from evalclust.algorithms._starts import DistinctPoints, prepare, starting_centres
 from evalclust.algorithms._tiles import ShareOut, Tiles
 from evalclust.errors import EvalclustWarning
@@ -36,7 +37,7 @@ def _grid(data: DataProfile) -> Grid:
     fuzzifier = round(min(2.0, max(1.1, 1 + 3 / data.n_features)), 2)
     if data._is_coarse:
         return {"n_clusters": [k for k in data.cluster_counts() if k <= 40], "m": [fuzzifier], "tol": [1e-3]}
-    return {"n_clusters": data.cluster_counts(), "m": [fuzzifier]}
+    return {"n_clusters": data.cluster_counts(), "m": [fuzzifier], "label_tol": [SETTLED]}
 
 
 @register_algorithm("fuzzy_cmeans", kind="soft", grid=_grid, shared=["n_clusters", "m"])
@@ -59,6 +60,8 @@ class FuzzyCMeans(ModelClusterer):
         The most passes from one start.
     tol : float, default=1e-5
         Stop when no centre moves more than this share of the data's standard deviation.
+    label_tol : float, default=0
+        Stop as well when less than this share of the rows has changed cluster in five passes.
     defuzzify : {"membership", "nearest"}, default="membership"
         Label by the greatest membership or by the nearest centre. They differ only where rounding ties.
     random_state : int, Generator or RandomState, optional
@@ -94,6 +97,7 @@ class FuzzyCMeans(ModelClusterer):
         n_init: int = 1,
         max_iter: int = 500,
         tol: float = 1e-5,
+        label_tol: float = 0,
         defuzzify: str = "membership",
         random_state: Any = None,
     ) -> None:
@@ -103,6 +107,7 @@ class FuzzyCMeans(ModelClusterer):
         self.n_init = n_init
         self.max_iter = max_iter
         self.tol = tol
+        self.label_tol = label_tol
         self.defuzzify = defuzzify
         self.random_state = random_state
 
@@ -111,6 +116,7 @@ class FuzzyCMeans(ModelClusterer):
             require_integer(name, getattr(self, name), 1)
         require_number("The fuzzifier m", self.m, 1, strict=True)
         require_number("tol", self.tol, 0)
+        require_number("label_tol", self.label_tol, 0)
         require_choice("defuzzify", self.defuzzify, ["membership", "nearest"])
 
     def _fit(self, X: Any, weights: Floats | None, cache: Cache) -> None:
@@ -132,11 +138,12 @@ class FuzzyCMeans(ModelClusterer):
 
     def _iterate(self, data: DistinctPoints, centres: Floats) -> _FuzzyRun:
         small_step = self.tol**2 * data.variances.sum()
-        n_iter, converged = 0, False
+        n_iter, converged, settling = 0, False, Settling(data, self.label_tol)
         while n_iter < self.max_iter and not converged:
             moved = data.tiles.moments(self._share_out(centres, raised=True), centres, 0).means
             converged = ((moved - centres) ** 2).sum(axis=1).max() <= small_step
             centres, n_iter = moved, n_iter + 1
+            converged = converged or settling.is_over(n_iter, self._share_out(centres, raised=False), len(centres))
         objective = data.tiles.moments(self._share_out(centres, raised=True), centres, 0).total
         return _FuzzyRun(float(objective), centres, n_iter, converged)
 

@@ -23,6 +23,7 @@ from evalclust.algorithms._parameters import (
     require_number,
 )
 from evalclust.algorithms._profile import DataProfile
+from evalclust.algorithms._settling import SETTLED
 from evalclust.algorithms._starts import prepare
 from evalclust.algorithms._tiles import Tiles
 from evalclust.distances import as_points
@@ -46,10 +47,10 @@ def _grid(data: DataProfile) -> Grid:
         ]
     few = counts[: max(1, data.grid_size // 4)]
     if data.n_features > _FULL_UP_TO:
-        return {"n_components": counts, "covariance_type": ["diag"]}
+        return {"n_components": counts, "covariance_type": ["diag"], "label_tol": [SETTLED]}
     return [
-        {"n_components": counts, "covariance_type": ["full"]},
-        {"n_components": few, "covariance_type": ["diag", "tied"]},
+        {"n_components": counts, "covariance_type": ["full"], "label_tol": [SETTLED]},
+        {"n_components": few, "covariance_type": ["diag", "tied"], "label_tol": [SETTLED]},
     ]
 
 
@@ -76,6 +77,8 @@ class GaussianMixture(ModelClusterer):
         The most passes from each start.
     tol : float, default=1e-4
         Stop when the mean log-likelihood changes by less.
+    label_tol : float, default=0
+        Stop as well when less than this share of the rows has changed cluster in five passes.
     weights_init : array-like of shape (n_components,), default=None
         The weights of a start of your own. The parts of it that you leave out come from plain k-means.
     means_init : array-like of shape (n_components, d), default=None
@@ -102,7 +105,7 @@ class GaussianMixture(ModelClusterer):
     n_iter_ : int
         The number of passes from the start that was kept.
     converged_ : bool
-        Whether they stopped by `tol`.
+        Whether they stopped by `tol` or `label_tol`.
 
     Examples
     --------
@@ -127,6 +130,7 @@ class GaussianMixture(ModelClusterer):
         n_init: int = 1,
         max_iter: int = 300,
         tol: float = 1e-4,
+        label_tol: float = 0,
         weights_init: Any = None,
         means_init: Any = None,
         precisions_init: Any = None,
@@ -138,6 +142,7 @@ class GaussianMixture(ModelClusterer):
         self.n_init = n_init
         self.max_iter = max_iter
         self.tol = tol
+        self.label_tol = label_tol
         self.weights_init = weights_init
         self.means_init = means_init
         self.precisions_init = precisions_init
@@ -234,6 +239,7 @@ class GaussianMixture(ModelClusterer):
         require_choice("covariance_type", self.covariance_type, [*_gaussians.COVARIANCE_TYPES, "diagonal"])
         require_number("reg_covar", self.reg_covar, 0)
         require_number("tol", self.tol, 0)
+        require_number("label_tol", self.label_tol, 0)
 
     def _fit(self, X: Any, weights: Floats | None, cache: Cache) -> None:
         self._points, data = prepare(X, weights, cache)
@@ -245,7 +251,7 @@ class GaussianMixture(ModelClusterer):
         if all(part is None for part in (self.weights_init, self.means_init, self.precisions_init)):
             starts.append(shared(cache, "mixture starts", lambda: MixtureStarts(data)).best(em, self.n_components, rng))
         starts += [self._plain_start(em, rng) for _ in range(self.n_init - len(starts))]
-        runs = [em.run(start, self.max_iter) for start in starts]
+        runs = [em.run(start, self.max_iter, self.label_tol) for start in starts]
         self._mixture, trace, self.converged_ = max(runs, key=lambda run: run.trace[-1])
 
         self.weights_, self.means_ = self._mixture.weights, self._mixture.means

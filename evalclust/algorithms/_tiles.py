@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evalclust.kernels import Floats, aligned_empty, alternation
+from evalclust.kernels import Floats, Ints, aligned_empty, alternation
 
 # Given tiles of points, fills in tiles of each cluster's share, and of one number for each row.
 ShareOut: TypeAlias = Callable[[Floats, Floats, Floats], None]
@@ -37,6 +37,10 @@ class Tiles:
         for slab, shares, slab_numbers in self._slabs(share_out, k):
             table[slab], numbers[slab] = shares.transpose(0, 2, 1), slab_numbers
         return table.reshape(-1, k)[: self.n_rows], numbers.ravel()[: self.n_rows]
+
+    def labels(self, share_out: ShareOut, k: int) -> Ints:
+        """Where each row's share is greatest."""
+        return np.concatenate([it.argmax(axis=1).ravel() for _, it, _ in self._slabs(share_out, k)])[: self.n_rows]
 
     def moments(self, share_out: ShareOut, centres: Floats, spread_rows: int) -> Moments:
         """The statistics of the shares. `centres` should be near the means; an empty cluster keeps its own."""

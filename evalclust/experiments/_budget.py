@@ -9,7 +9,7 @@ from evalclust._sweep import Plan, PlannedTrial
 from evalclust._wording import counted
 from evalclust.datasets import Dataset
 
-# Seconds on two cores of a server, as `python -m benchmarks.whole_job --budgets` bears out.
+# Seconds on two cores of a server, as `make bench ARGS=budgets` bears out.
 _FOR_ANSWERS, _FOR_EACH_TRIAL, _FOR_A_MILLION_CELLS = 0.8, 0.004, 0.45
 _FOR_REPORT, _FOR_TRACKING = 2.5, 0.7
 _GRACE = 0.05  # Of the budget: how long a trial that has begun may go on.

@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from evalclust import compare, load_run
 from evalclust.algorithms import DBSCAN
-from evalclust.datasets import _to_sweep
+from evalclust.datasets import _samples
 from evalclust.errors import InputError
 from tests.sweep.plugins import SLICES
 
@@ -88,7 +88,7 @@ def test_a_senseless_wish_is_refused_by_its_name(wish):
 
 
 def test_trials_on_a_sample_label_every_row(tmp_path, monkeypatch):
-    monkeypatch.setattr(_to_sweep, "_SAMPLE_IF_NARROW", (200, 150))
+    monkeypatch.setattr(_samples, "_SAMPLE_IF_NARROW", (200, 150))
     options = QUICK | {"algorithms": ["kmeans", "gmm", "hdbscan", SLICES]}
     compare(NESTED, FINE, output_dir=tmp_path, min_size=30, **options)
     loaded = load_run(tmp_path)

@@ -49,7 +49,7 @@ def test_twelve_gaussians_are_delivered_whole_from_a_sample(rng):
     comparison = swept(X)
     assert_found(best := comparison.recommended, truth)
     assert best.labels.min() == 0
-    assert set(comparison.trials["n_rows"]) == {3000}
+    assert set(comparison.trials["n_rows"]) == {3000, 12_000}
 
 
 def test_a_mixture_escapes_its_local_optimum(rng):

@@ -14,7 +14,7 @@ from evalclust._answers.choice.wishes import nearest_miss, shortfall
 from evalclust._answers.ranking import ranked
 from evalclust._options import Wishes
 from evalclust._store import Answer, Choice, Journal, on_all_rows
-from evalclust._sweep import Lead, Plan, Standings, Trial, TrialResult
+from evalclust._sweep import Lead, Plan, RaceStandings, Trial, TrialResult
 from evalclust._wording import counted
 from evalclust.datasets import Dataset, n_rows_of, n_sampled, on_the_sample, sample_of, views_of
 from evalclust.kernels import limited_to, on_one_thread
@@ -61,20 +61,20 @@ class Judge:
         return f"{best.algorithm}, {counted(self._journal.results[best.id].n_clusters or 0, 'cluster')}"
 
     @on_one_thread()
-    def standings(self, plan: Plan) -> dict[str, Standings]:
+    def standings(self, plan: Plan) -> dict[str, RaceStandings]:
         """The ranking so far, for the next round to go by."""
         succeeded = self._succeeded(plan) if plan.may_grow else {}
         wished = ((dataset, self._as_wished(plan, dataset, trials)) for dataset, trials in succeeded.items())
         return {dataset.name: self._standings(plan, dataset, trials) for dataset, trials in wished if trials}
 
-    def _standings(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> Standings:
+    def _standings(self, plan: Plan, dataset: Dataset, trials: Sequence[Trial]) -> RaceStandings:
         merit, results = self._merit(plan, dataset, trials), self._journal.results
         leads = [Lead(it.id, results[it.id].n_clusters or 0, merit[it.id]) for it in ranked(trials, merit)]
         if dataset.name not in plan.waiting or leads[0].merit == -inf:
-            return Standings(leads)
+            return RaceStandings(leads)
         table, voters, agreements, *_ = self._evidence(plan, dataset, trials)
         with_leader = table.iloc[voters].assign(rand=agreements[table.index.get_loc(leads[0].trial)])
-        return Standings(leads, with_leader.groupby("method")["rand"].max().tolist())
+        return RaceStandings(leads, with_leader.groupby("method")["rand"].max().tolist())
 
     @on_one_thread()
     def choices(self, plan: Plan) -> dict[str, Choice]:

@@ -24,7 +24,7 @@ class Lead(NamedTuple):
     merit: float
 
 
-class Standings(NamedTuple):
+class RaceStandings(NamedTuple):
     """`leads` begin with the best. `nearest` has each method's highest adjusted Rand with that one."""
 
     leads: Sequence[Lead] = ()
@@ -50,7 +50,7 @@ def is_in_the_heats(planned: PlannedTrial, first_view: str) -> bool:
     return planned.algorithm.source == "kmeans" and count_of(planned) in _PROBES
 
 
-def with_a_chance(trials: Iterable[PlannedTrial], standings: Standings) -> Iterator[PlannedTrial]:
+def with_a_chance(trials: Iterable[PlannedTrial], standings: RaceStandings) -> Iterator[PlannedTrial]:
     """Without those whose number of clusters is far from that of every trial with half the best merit."""
     counts = [it.n_clusters for it in standings.leads if it.merit >= _HOPELESS * standings.leads[0].merit > 0]
     least, most = (min(counts) / _MARGIN, max(max(counts) * _MARGIN, max(counts) + 2)) if counts else (0, inf)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evalclust._sweep.plan.algorithms import PlannedTrial
-from evalclust._sweep.plan.race import COUNTS, Lead, Standings, to_confirm, with_a_chance
+from evalclust._sweep.plan.race import COUNTS, Lead, RaceStandings, to_confirm, with_a_chance
 from evalclust._sweep.plan.trials import Plan, Stage, ViewPlanner, sources_of
 from evalclust.datasets import Dataset, views_of
 
@@ -20,12 +20,12 @@ _LEAST_CLUSTER = 5  # Rows, on average, beyond which the number of clusters does
 _GAIN_FROM_ROWS = ("kmeans", "gmm", "fuzzy_cmeans", "latent_classes")
 
 
-def next_round(plan: Plan, standings: Mapping[str, Standings]) -> Plan | None:
+def next_round(plan: Plan, standings: Mapping[str, RaceStandings]) -> Plan | None:
     """The plan with the next stage that adds a trial, if there is one."""
     for place, stage in enumerate(plan.to_come):
         wider = replace(plan, stage=stage, to_come=plan.to_come[place + 1 :])
         for dataset in plan.datasets:
-            wider = _Round(plan, dataset, standings.get(dataset.name, Standings())).added_to(wider)
+            wider = _Round(plan, dataset, standings.get(dataset.name, RaceStandings())).added_to(wider)
         if len(wider.trials) > len(plan.trials):
             return wider
     return None
@@ -34,7 +34,7 @@ def next_round(plan: Plan, standings: Mapping[str, Standings]) -> Plan | None:
 class _Round:
     """On one dataset."""
 
-    def __init__(self, plan: Plan, dataset: Dataset, standings: Standings) -> None:
+    def __init__(self, plan: Plan, dataset: Dataset, standings: RaceStandings) -> None:
         self._plan, self._dataset, self._standings, self._number = plan, dataset, standings, plan.n_rounds + 1
         self._planned = {each.trial.id: each for each in plan.trials}
         self._is_raced = dataset.name in plan.waiting

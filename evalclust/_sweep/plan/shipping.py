@@ -23,8 +23,13 @@ def ship_apart(value: object, what: str, least_bytes: float) -> tuple[bytes, lis
 
     def dumped() -> tuple[bytes, list[PickleBuffer]]:
         apart: list[PickleBuffer] = []
-        pickled = cloudpickle.dumps(value, 5, lambda it: it.raw().nbytes < least_bytes or apart.append(it))
-        return pickled, apart
+
+        def stays_inside(buffer: PickleBuffer) -> bool:
+            if is_large := buffer.raw().nbytes >= least_bytes:
+                apart.append(buffer)
+            return not is_large
+
+        return cloudpickle.dumps(value, 5, stays_inside), apart
 
     registered = cloudpickle.list_registry_pickle_by_value()
     # A module that holds a lock or a C handle cannot travel whole; the worker then imports it by name.

@@ -39,10 +39,10 @@ class _JobPlugin(WorkerPlugin):
         self.is_over = False
 
     def transition(self, key: object, start: str, finish: str, **_: Any) -> None:
-        """Dask cannot stop a running task, and only marks it when its client has gone."""
-        if finish == "cancelled":
+        """Dask cannot stop a running task, and only releases it when its client has gone."""
+        if start == "executing" and finish in ("released", "cancelled"):
             self.cancelled.add(key)
-        else:
+        elif finish != "forgotten":
             self.cancelled.discard(key)
 
     def teardown(self, worker: object) -> None:

@@ -4,6 +4,7 @@ A fork is safe only before the process has threads of its own or has run OpenMP.
 straight after its imports, and `compare`, which cannot know what went before, never does.
 """
 
+import atexit
 import os
 import signal
 import sys
@@ -49,9 +50,20 @@ class ForkedProcess:
             os.kill(self.pid, signal.SIGKILL)
 
 
-WAITING: list[ForkedProcess] = []  # One that is never used ends when its pipe closes with this process.
+WAITING: list[ForkedProcess] = []
+
+
+def _let_go() -> None:
+    """One that is never used ends when its pipe closes."""
+    while WAITING:
+        unused = WAITING.pop()
+        unused.stdin.close()
+        unused.stdout.close()
+
+
+atexit.register(_let_go)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=WAITING.clear)
+    os.register_at_fork(after_in_child=_let_go)
 
 
 def fork_workers() -> None:
@@ -62,7 +74,7 @@ def fork_workers() -> None:
     sys.stdout.flush()
     sys.stderr.flush()
     # Python warns of BLAS's threads, which BLAS itself stops for a fork.
-    with suppress(OSError), warnings.catch_warnings(action="ignore"):
+    with suppress(OSError), warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         for _ in range(min(len(os.sched_getaffinity(0)), _MOST)):
             WAITING.append(ForkedProcess())
 
@@ -79,7 +91,6 @@ def _serve_and_exit(requests: int, replies: int) -> NoReturn:
         sys.stdout = sys.stderr
         os.environ.update(worker_environment())
         thread_pools().limit(limits=1)
-        warnings.resetwarnings()
         serve(os.fdopen(requests, "rb"), os.fdopen(replies, "wb"))
         code = 0
     finally:

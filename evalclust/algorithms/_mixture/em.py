@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evalclust.algorithms._gaussians import Gaussians, maximise, spread_rows
+from evalclust.algorithms._settling import Settling
 from evalclust.algorithms._starts import DistinctPoints
 from evalclust.algorithms._tiles import ShareOut
 from evalclust.kernels import Floats, alternation
@@ -41,12 +42,14 @@ class GaussianEM:
 
         return replace(self._step(to_nearest, centres)[0], means=centres)
 
-    def run(self, mixture: Gaussians, max_iter: int) -> EMRun:
+    def run(self, mixture: Gaussians, max_iter: int, label_tol: float = 0) -> EMRun:
+        settling = Settling(self.data, label_tol)
         trace: list[float] = []
         for _ in range(max_iter):
             mixture, log_likelihood = self._step(mixture.share_out, mixture.means)
             trace.append(log_likelihood)
-            if len(trace) > 1 and abs(trace[-1] - trace[-2]) < self.tol:
+            is_level = len(trace) > 1 and abs(trace[-1] - trace[-2]) < self.tol
+            if is_level or settling.is_over(len(trace), mixture.share_out, len(mixture.means)):
                 return EMRun(mixture, trace, True)
         return EMRun(mixture, trace, False)
 

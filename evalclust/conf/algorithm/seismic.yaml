@@ -14,6 +14,8 @@ hdbscan:
 fuzzy_cmeans:
   n_clusters: 5..100:5
   m: 2
+  label_tol: 0.001
 gmm:
   n_components: 5..100:5
   covariance_type: full
+  label_tol: 0.001

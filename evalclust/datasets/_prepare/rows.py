@@ -52,7 +52,7 @@ def complete_rows(
         values, gaps = values[keep], gaps[keep]
         remedy = "; dataset.missing=impute keeps them" if has_values[~keep].any() else ""
         notes.append(f"Left out {np.sum(~keep):,} of {len(keep):,} rows for missing values in {where}{remedy}.")
-    if filled := [columns[at].name for at in np.flatnonzero(gaps.any(axis=0))]:
+    if filled := [columns[at].name for at in np.flatnonzero(gaps.any(axis=0)).tolist()]:
         np.copyto(values, [it.fill for it in columns], where=gaps)
         count = counted(int(n_gaps[keep].sum()), "missing value")
         notes.append(f"Imputed {count} in {listing(filled)}, by the median or the commonest category.")

@@ -77,3 +77,8 @@ def as_mask(flags: pa.Array) -> Mask:
 
 def matching(cells: pa.Array, pattern: str) -> Mask:
     return as_mask(pc.match_substring_regex(cells, pattern))
+
+
+def anywhere(mask: Mask) -> Mask:
+    """The columns in which it holds for some row."""
+    return np.asarray(mask.any(axis=1))

@@ -46,7 +46,7 @@ def is_a_record(rows: Sequence[Row]) -> bool:
     if len(below) < 3:
         return False
     recurs = []
-    for name, cells in zip(first, zip(*below, strict=True), strict=True):
+    for name, cells in zip(first, map(list, zip(*below, strict=True)), strict=True):
         if is_words(name) and mostly_numbers(cells) and cells.count(name) < max(2, len(cells) / 5):
             return False
         if is_words(name) and (name in cells or len(set(cells)) <= len(cells) / 2):
@@ -76,8 +76,12 @@ def header_levels(rows: Sequence[Row], numeric: Sequence[int]) -> tuple[int, boo
 
 def spanned(levels: Sequence[Row]) -> list[list[str]]:
     """In the upper lines of a header, a merged cell is written once and holds for those to its right."""
-    upper = [[*row[:1], *accumulate(row[1:], lambda left, cell: cell or left)] for row in map(as_texts, levels[:-1])]
+    upper = [[*row[:1], *accumulate(row[1:], _or_left)] for row in map(as_texts, levels[:-1])]
     return [*upper, as_texts(levels[-1])]
+
+
+def _or_left(left: str, cell: str) -> str:
+    return cell or left
 
 
 def _is_level(levels: Sequence[Row], at: int, body: Sequence[Row], measured: list[int], has_index_row: bool) -> bool:

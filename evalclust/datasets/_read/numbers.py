@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from evalclust.datasets._read.batch import Mask, TextBatch, text_batches
+from evalclust.datasets._read.batch import Mask, TextBatch, anywhere, text_batches
 from evalclust.datasets._read.spelling import GROUPERS, NUMBER, OTHER_MARK
 from evalclust.datasets._read.table import Table, is_text
 from evalclust.datasets._read.tidying import Tidied, require_one_unit, rewritten, without_gaps
@@ -124,7 +124,7 @@ def _marks(batch: TextBatch, only_mark: str | None) -> NDArray[np.str_]:
     is_open = np.ones(len(marks), bool)
     for n_rows in (_SAMPLE_ROWS, batch.n_rows) if only_mark is None else (1, _SAMPLE_ROWS, batch.n_rows):
         part = batch.only(is_open).sample(max(n_rows, 1))
-        has_mark = part.matches("[.,]").any(axis=1)
+        has_mark = anywhere(part.matches("[.,]"))
         part = part.only(has_mark)
         votes = part.matches(NUMBER["."]).sum(axis=1) - part.matches(NUMBER[","]).sum(axis=1)
         marks[np.flatnonzero(is_open)[has_mark]] = np.select([votes > 0, votes < 0], [".", ","], _IN_DOUBT)
@@ -152,7 +152,7 @@ def _settle(batch: TextBatch, marks_elsewhere: frozenset[str], table: Table) -> 
     if len(marks_elsewhere) == 1:
         return next(iter(marks_elsewhere))
     # A bare 987 among 1.234 and 5.678 speaks for thousands.
-    point_in_doubt = batch.matches(r"^-?\d{3}$").any(axis=1) | bool(marks_elsewhere) | table.decimal_comma_likely
+    point_in_doubt = anywhere(batch.matches(r"^-?\d{3}$")) | bool(marks_elsewhere) | table.decimal_comma_likely
     doubtful = batch.matches(",") | (batch.matches(r"\.") & point_in_doubt[:, None])
     for column, row in _first(doubtful):
         raise InputError(
@@ -188,15 +188,16 @@ def _columns(parsed: _Parsed, values: Floats) -> Iterator[tuple[str, Numbers]]:
         are_codes |= tidied.booleans.any(axis=1)
     rows = [[_NO_ROWS] * len(values) for _ in range(3)]
     for found, mask in zip(rows, (tidied.strays, tidied.dashes, tidied.flagged), strict=True):
-        for at in () if mask is None else np.flatnonzero(mask.any(axis=1) & parsed.is_numeric):
-            found[at] = np.flatnonzero(mask[at])
+        if mask is not None:
+            for at in np.flatnonzero(anywhere(mask) & parsed.is_numeric):
+                found[at] = np.flatnonzero(mask[at])
     columns = map(Numbers, values, *rows, are_codes.tolist())
     return ((name, it) for name, it, keep in zip(tidied.batch.names, columns, parsed.is_numeric, strict=True) if keep)
 
 
 def _are_codes(batch: TextBatch, values: Floats) -> Mask:
     """Leading zeros, a telephone's plus, or more digits than a float holds. Comparing text beats a pattern."""
-    are_codes = batch.where(pc.and_(pc.greater_equal(batch.cells, "00"), pc.less(batch.cells, "0:"))).any(axis=1)
+    are_codes = anywhere(batch.where(pc.and_(pc.greater_equal(batch.cells, "00"), pc.less(batch.cells, "0:"))))
     if batch.may_hold("+") or (np.abs(values) >= 1e15).any():
         are_codes |= batch.matches(r"^(\+0\d|\+?\d{16}|\+\d{7})").any(axis=1)
     return are_codes

@@ -96,7 +96,8 @@ def _split_carefully(
 ) -> tuple[list[pa.Array], list[str]]:
     check_shape(0 if b'"' in text or b"\n\n" in text else text.count(b"\n", start), how.width, options)
     oddities: dict[str, list[int]] = defaultdict(list)
-    blocks, cells, n_rows = [], [], 0
+    blocks, n_rows = [], 0
+    cells: list[str] = []
     for n_rows, row in enumerate(_records(text[start:], how, skipped, oddities), start=1):
         cells += row
         if len(cells) > _CELLS_AT_ONCE:

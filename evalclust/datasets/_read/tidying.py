@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from evalclust.datasets._read import spelling
-from evalclust.datasets._read.batch import Mask, TextBatch, as_mask, matching
+from evalclust.datasets._read.batch import Mask, TextBatch, anywhere, as_mask, matching
 from evalclust.errors import InputError
 
 _MISSING_CELLS = pa.array(spelling.MISSING_CELLS, pa.large_string())
@@ -56,7 +56,7 @@ def rewritten(filled: Tidied, *, has_flags: bool) -> Tidied:
     is_read = spread(matching(plain, spelling.ANY_NUMBER.pattern))
     lettered = is_read & spread(matching(given, spelling.LETTER_FLAG))
     if lettered.any():  # Letters after every number are its unit, or part of a name.
-        are_flags = (is_plain.any(axis=1) | has_flags) & ~spread(matching(given, _MULTIPLE)).any(axis=1)
+        are_flags = (anywhere(is_plain) | has_flags) & ~anywhere(spread(matching(given, _MULTIPLE)))
         is_read &= ~lettered | are_flags[:, None]
     words = pc.ascii_lower(given)
     is_true, is_false = (as_mask(pc.equal(words, word)) for word in ("true", "false"))
@@ -80,8 +80,8 @@ def require_one_unit(given: TextBatch, tidied: Tidied, columns: Mask) -> None:
     if tidied.with_unit is None or not (with_unit := tidied.with_unit & columns[:, None]).any():
         return
     signs = spelling.UNITS[1:-1]
-    has = {sign: (with_unit & given.where(pc.match_substring(given.cells, sign))).any(axis=1) for sign in signs}
-    has["plain numbers"] = has["%"] & (tidied.batch.matches("[1-9]") & ~with_unit).any(axis=1)
+    has = {sign: anywhere(with_unit & given.where(pc.match_substring(given.cells, sign))) for sign in signs}
+    has["plain numbers"] = has["%"] & anywhere(tidied.batch.matches("[1-9]") & ~with_unit)
     for at in np.flatnonzero(np.sum(list(has.values()), axis=0) > 1)[:1]:
         raise InputError(
             f"Column {given.names[at]!r} mixes {' and '.join(unit for unit, it in has.items() if it[at])}. "

@@ -35,7 +35,8 @@ def read(content: bytes, options: Reading) -> Table:
     content, notes = as_utf8(content, options.encoding)
     lines = _lines(content.decode())
     attributes = list(_attributes(lines))
-    width, blocks, cells = len(attributes), [], []
+    width, blocks = len(attributes), []
+    cells: list[str | None] = []
     # A sparse row leaves out the zeros, which for a category stand for its first level.
     zeros = [it.levels[0] if it.levels else "0" if it.kind == "number" else None for it in attributes]
     for n_rows, (number, line) in enumerate(lines, start=1):

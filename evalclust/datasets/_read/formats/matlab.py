@@ -60,7 +60,7 @@ def _variables(stored: Mapping[str, Any], options: Reading, prefix: str = "") ->
             yield from _variables(value, options, f"{prefix}{name}.")
             continue
         if sparse.issparse(value):
-            check_shape(*value.shape, options)
+            check_shape(value.shape[0], value.shape[1], options)
             value = value.tocsc()
             value.check_format()
             value = value.toarray().squeeze()

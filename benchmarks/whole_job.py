@@ -21,6 +21,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.generated.large import gaussians, stacked_embeddings
 from benchmarks.harness import RELEASE, SHARED, print_header, print_row
+from evalclust.datasets import load_datasets
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 COMMAND = (sys.executable, "-P", "-m", "evalclust", "output_dir=run")
@@ -88,14 +89,13 @@ def on_embeddings(scratch: Path) -> None:
 
 
 def on_earthquakes(scratch: Path) -> None:
-    from evalclust.datasets import load_dataset
 
     source, built = scratch / "release.tar", scratch / "release"
     subprocess.run(["git", "archive", "--prefix=evalclust/", "-o", source, RELEASE], cwd=CHECKOUT, check=True)
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", built, source]
     subprocess.run(pip, check=True, capture_output=True)
     release = partial(timed, ["env", f"PYTHONPATH={built}", *COMMAND, "experiment=seismic"], "run/assignments.csv")
-    truth = load_dataset("seismic").truth
+    truth = load_datasets("seismic")[0].truth
     side_by_side("`experiment=seismic`", ["experiment=seismic"], f"release {RELEASE}", release, truth)
 
 

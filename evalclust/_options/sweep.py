@@ -69,7 +69,7 @@ class SweepOptions:
     time_budget: Annotated[
         float | None,
         About(
-            "the seconds after which to end, with the best answer so far",
+            "the seconds after which to end, with the best so far",
             "The run says what it left out, and goes on from there when it is resumed.",
         ),
     ] = None

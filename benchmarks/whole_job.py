@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from time import perf_counter
 from typing import NamedTuple
 
@@ -37,16 +37,17 @@ class Timing(NamedTuple):
 
 def timed(command: Sequence[str], labels: str, *, watch_memory: bool = False, warms_up: bool = False) -> Timing:
     """In a new directory, and so with a new MLflow database. Pages that processes share count once."""
-    with TemporaryDirectory(dir=".") as folder, Path(folder, "printed").open("w+") as printed:
+    with TemporaryDirectory(dir=".") as folder, TemporaryFile("w+") as printed, TemporaryFile("w+") as errors:
         start, peak = perf_counter(), 0
-        process = psutil.Popen(command, cwd=folder, stdout=printed, stderr=printed)
+        process = psutil.Popen(command, cwd=folder, stdout=printed, stderr=errors)
         while watch_memory and process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(it.memory_full_info().pss for it in (process, *process.children(recursive=True))))
                 process.wait(0.2)
         code, seconds = process.wait(), perf_counter() - start
         printed.seek(0)
-        assert code == 0, printed.read()
+        errors.seek(0)
+        assert code == 0, errors.read()
         seconds -= float(printed.readline()) if warms_up else 0
         return Timing(seconds, peak / 1e9, pd.read_csv(Path(folder, labels))["cluster"].to_numpy())
 

@@ -16,6 +16,7 @@ from evalclust._version import __version__
 from evalclust.errors import EvalclustError, InputError
 
 _FAILED, _MISTAKEN, _INTERRUPTED = 1, 2, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 # By default the idle threads of OpenMP and BLAS spin, on cores that the workers need.
 _SLEEP_WHEN_IDLE = {"OMP_WAIT_POLICY": "passive", "OPENBLAS_THREAD_TIMEOUT": "12"}
 
@@ -79,4 +80,5 @@ def _loading() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()

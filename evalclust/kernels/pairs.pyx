@@ -142,18 +142,22 @@ cdef inline void _euclidean_block(const Lanes* packets, const double* points, Py
     """These distances are only summed and never compared, so their last bit is free, and that buys speed."""
     cdef Lanes[GROUP][STEP] squares
     cdef Lanes gap
-    cdef Py_ssize_t axis, member, i
-    for member in range(GROUP):
-        for i in range(STEP):
-            squares[member][i] = splat(0)
-    for axis in range(dims):
-        for member in range(GROUP):
+    cdef Py_ssize_t axis, part, member, i
+    cdef Py_ssize_t at_once = GROUP if LANES == 8 else GROUP // 2  # Only AVX-512 has the registers for all the sums.
+    for part in range(GROUP // at_once):
+        for member in range(at_once):
             for i in range(STEP):
-                gap = packets[member * dims + axis] - splat(points[i * dims + axis])
-                squares[member][i] = multiply_add(gap, gap, squares[member][i])
-    for member in range(GROUP):
-        for i in range(STEP):  # The divider and the multipliers each take half of the roots.
-            found[member][i] = square_root(squares[member][i]) if i % 2 else root_by_newton(squares[member][i])
+                squares[member][i] = splat(0)
+        for axis in range(dims):
+            for i in range(STEP):
+                for member in range(at_once):
+                    gap = packets[(part * at_once + member) * dims + axis] - splat(points[i * dims + axis])
+                    squares[member][i] = multiply_add(gap, gap, squares[member][i])
+        for member in range(at_once):
+            for i in range(STEP):  # The divider and the multipliers each take half of the roots.
+                found[part * at_once + member][i] = (
+                    square_root(squares[member][i]) if i % 2 else root_by_newton(squares[member][i])
+                )
 
 
 cdef void _summarise(const Labelings* labelings, Py_ssize_t labeling, Lanes* sums, Py_ssize_t first,

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.decomposition import PCA, TruncatedSVD
 from sklearn.preprocessing import MinMaxScaler, RobustScaler, StandardScaler
 
 from evalclust.datasets._steps import Transform, transformed
@@ -28,6 +27,8 @@ class ViewKind(NamedTuple):
 
 
 def principal_axes(X: Any, n_axes: int, *, whiten: bool = False) -> Transform:
+    from sklearn.decomposition import PCA, TruncatedSVD  # Slow to import, and most tables do without.
+
     n_axes = max(1, min(n_axes, X.shape[0] - 1, X.shape[1] - sparse.issparse(X)))
     if sparse.issparse(X):
         axes = TruncatedSVD(n_axes, random_state=0).fit(X).components_

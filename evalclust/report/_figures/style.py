@@ -147,7 +147,7 @@ def png(figure: Figure) -> bytes:
     image = image.quantize(method=Image.Quantize.FASTOCTREE)
     # The background comes out a shade off white, which would show as a box on the page.
     image.putpalette([255 if level >= 253 else level for level in image.getpalette() or ()])
-    image.save(buffer, "png")
+    image.save(buffer, "png", compress_level=3)
     return buffer.getvalue()
 
 

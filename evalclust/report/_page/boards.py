@@ -29,9 +29,11 @@ def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_
     place = {name: rank for rank, name in enumerate(_FIRST_SCORES)}
     scores = sorted(scores_of(comparison), key=lambda score: place.get(score.name, len(place)))
     has_seeds, views = comparison.settings.repeats > 1, _view_cells(comparison)
+    is_sampled = any(dataset._sample is not None for dataset in comparison.datasets.values())
     headings = [
         *(Heading(name, "text") for name in ("algorithm", "kind", *["view"] * bool(views), "parameters")),
         Heading("clusters"),
+        *[Heading("rows", remark="The rows to which it was fitted.")] * is_sampled,
         Heading("time", "lowest", "The time of the fit."),
         *(Heading(it.name, "lowest" if it.direction == "min" else "highest", it.explanation) for it in scores),
     ]
@@ -43,6 +45,7 @@ def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_
             *views.get(row["view"], []),
             Cell(shortened(settings[row["trial"]], 120) + f" (seed {row['seed']})" * has_seeds, remark=row["trial"]),
             Cell(f"{row['n_clusters']:,}", row["n_clusters"]),
+            *[Cell(f"{row['n_rows']:,}", row["n_rows"])] * is_sampled,
             Cell(duration(row["fit_seconds"]), row["fit_seconds"]),
             *(_score_cell(comparison, row, name, top) for name, top in tops.items()),
         ]

@@ -6,9 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
+from sklearn.metrics import adjusted_rand_score
 
 from evalclust._results import Comparison, grouped_remarks
-from evalclust._wording import counted
+from evalclust._wording import counted, listing
 from evalclust.algorithms import HDBSCAN
 from evalclust.datasets import PREPARED
 from evalclust.errors import EvalclustError
@@ -28,11 +29,12 @@ from evalclust.report._page.picker import score_picker
 from evalclust.report._page.sketches import Sketch, drawing
 from evalclust.report._scores import score_of
 from evalclust.report._sections import Block, Bullets, Picture, Section, Span
-from evalclust.report._trials import in_best_views, setting_of
+from evalclust.report._trials import has_views, in_best_views, setting_of
 
 _Planned: TypeAlias = list[Block | Sketch]
 
 _MANY = 40  # Clusters, beyond which a figure needs more room.
+_SAME = 0.98  # Adjusted Rand.
 _SILHOUETTES = (
     "A bar for each clustered row: near 1 if it is far closer to its own cluster than to the next, and "
     "black, below 0, if it is closer to another. Noise is left out, as in silhouette_clustered."
@@ -64,6 +66,26 @@ class _DatasetReport:
         self._chosen = dict(zip(self._best["algorithm"], self._best["trial"], strict=True))
         self._subject = cache(partial(subject_of, comparison, None))  # Large memberships are slow to read.
         self._left_out: dict[str, str] = {}
+        self._alike = self._algorithms_alike()
+
+    def _algorithms_alike(self) -> dict[str, list[str]]:
+        """For each algorithm that gets figures, those whose own would only repeat them in a projection."""
+        trials = self._best.set_index("algorithm")
+        if not has_views(trials) or layout_of(self._dataset).kind != "projection":
+            return {name: [] for name in self._chosen}
+        alike: dict[str, list[str]] = {}
+        labels = {name: self._subject(trial).clustering.labels for name, trial in self._chosen.items()}
+        for name in self._chosen:
+            in_view = (it for it in alike if trials["view"][it] == trials["view"][name])
+            if first := next((it for it in in_view if adjusted_rand_score(labels[it], labels[name]) >= _SAME), None):
+                alike[first].append(name)
+            else:
+                alike[name] = []
+        return alike
+
+    def _likeness(self, algorithm: str) -> str:
+        others = self._alike[algorithm]
+        return f"Nearly the same (adjusted Rand {_SAME} or more): {listing(others)}." * bool(others)
 
     def sections(self) -> list[Section]:
         """Those with figures are planned first, so that the drawing can begin."""
@@ -124,7 +146,10 @@ class _DatasetReport:
         )
         if len(layout.rows) < self._n_rows:
             words += f" Every figure shows the same sample of {len(layout.rows):,} of the {self._n_rows:,} rows."
-        plots = {f"clusters_{name}": ("", self._of(plot_clusters, trial)) for name, trial in self._chosen.items()}
+        plots = {
+            f"clusters_{name}": (self._likeness(name), self._of(plot_clusters, self._chosen[name]))
+            for name in self._alike
+        }
         if self._dataset.truth is not None:
             origin = " ".join(note for note in self._dataset.notes if note.startswith("The reference"))
             plots = {"reference": (origin, partial(plot_reference, self._comparison))} | plots
@@ -162,13 +187,13 @@ class _DatasetReport:
 
     def _silhouettes(self) -> _Planned:
         pictures = []
-        for algorithm, trial in self._chosen.items():
+        for algorithm in self._alike:
+            trial = self._chosen[algorithm]
+            caption = f"{self._view_of(trial)} {self._likeness(algorithm)}".strip()
             is_crowded = (self._comparison.result(trial).n_clusters or 0) > _MANY
             draw = self._of(plot_silhouettes, trial)
             span: Span = "full" if is_crowded else "third"
-            pictures.append(
-                Sketch(f"silhouettes_{algorithm}", self._view_of(trial), draw, span, 2.6 if is_crowded else None)
-            )
+            pictures.append(Sketch(f"silhouettes_{algorithm}", caption, draw, span, 2.6 if is_crowded else None))
         return [_SILHOUETTES, *sorted(pictures, key=lambda each: each.span == "full")]
 
     def _calibration(self) -> _Planned:

@@ -37,8 +37,8 @@ def print_remarks(console: Console, title: str, remarks: Sequence[str], colour: 
 
 
 def pieces_of(cell: str) -> list[str]:
-    """Pieces between which a line may break, as within cluster_selection_method=leaf."""
-    return re.split(r"(?<=[ _,])|(?<=[a-z])(?=[A-Z])", printable(cell))
+    """Pieces between which a line may break, as within cluster_selection_method=leaf, but not (a_view)."""
+    return re.split(r"(?<=[ ,])|(?<=_)(?!\w*\)$)|(?<=[a-z])(?=[A-Z])", printable(cell))
 
 
 def folded(pieces: Iterable[str], width: int) -> list[str]:

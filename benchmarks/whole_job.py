@@ -72,7 +72,7 @@ def side_by_side(title: str, words: Sequence[str], rival: str, run: Callable[[],
     while len(rounds) < _MOST_ROUNDS and sum(a.seconds + b.seconds for a, b in rounds) < _ENOUGH_SECONDS:
         rounds.append((ours(*words), run()))
     own, other = (np.median([it.seconds for it in side]) for side in zip(*rounds, strict=True))
-    rands = (f"{adjusted_rand_score(truth, it.labels):.2f}" for it in rounds[0])
+    rands = (f"{adjusted_rand_score(truth[truth >= 0], it.labels[truth >= 0]):.2f}" for it in rounds[0])
     print_row([title, f"{own:.1f}", rival, f"{other:.1f}", f"{own / other:.2f}", f"{watched.gigabytes:.1f}", *rands])
 
 

@@ -13,8 +13,8 @@ from evalclust.datasets import CLEAR_VALLEY, unrounded, valley_depth
 from evalclust.kernels import Floats
 
 _SURE_VALLEY = CLEAR_VALLEY + 0.8  # Every column and every axis has its chance.
-_CLEAR_CROWDING = 4.0  # Standard deviations of the null.
-_NULL_DRAWS = 16
+_CLEAR_CROWDING, _BEYOND_DOUBT = 4.0, 25.0  # Standard deviations of the null.
+_FIRST_DRAWS, _NULL_DRAWS = 4, 16
 _AXES = (1, 2, 4, 8)
 _MOST_ROWS, _MOST_COLUMNS = 1000, 40
 _MOST_CATEGORIES = 70
@@ -59,11 +59,15 @@ def _crowding_beyond_chance(X: Floats, rng: np.random.Generator) -> float:
     scores, in_order = _normal_scores(X, rng), np.sort(X, axis=0)
     spreads, axes = np.linalg.eigh(_correlations(scores, in_order))
     mixing = (axes * np.sqrt(spreads.clip(0))).T
-    null = []
-    for _ in range(_NULL_DRAWS):
+    own, null = _crowding(scores), list[list[float]]()
+
+    def excess() -> float:
+        return float(((own - np.mean(null, axis=0)) / (np.std(null, axis=0, ddof=1) + 0.002)).max())
+
+    while len(null) < _NULL_DRAWS and not (len(null) == _FIRST_DRAWS and excess() > _BEYOND_DOUBT):
         ranks = (rng.standard_normal(X.shape) @ mixing).argsort(axis=0).argsort(axis=0)
         null.append(_crowding(_normal_scores(np.take_along_axis(in_order, ranks, axis=0), rng)))
-    return float(((_crowding(scores) - np.mean(null, axis=0)) / (np.std(null, axis=0, ddof=1) + 0.002)).max())
+    return excess()
 
 
 def _correlations(scores: Floats, in_order: Floats) -> Floats:

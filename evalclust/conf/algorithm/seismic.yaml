@@ -18,4 +18,4 @@ fuzzy_cmeans:
 gmm:
   n_components: 5..100:5
   covariance_type: full
-  label_tol: 0.001
+  tol: 0.001

@@ -38,8 +38,8 @@ def plate_boundaries() -> list[NDArray[np.float64]]:
     list of ndarray of shape (m, 2)
         Latitude and longitude along each polyline, in degrees. A few cross longitude 180.
     """
-    lines = embedded_table("plate_boundaries").groupby("line")
-    return [line[["latitude", "longitude"]].to_numpy() for _, line in lines]
+    table = embedded_table("plate_boundaries").sort_values("line", kind="stable")
+    return np.split(table[["latitude", "longitude"]].to_numpy(copy=True), np.flatnonzero(np.diff(table["line"])) + 1)
 
 
 def nearest_boundary(lat_lon: NDArray[np.float64]) -> tuple[NDArray[np.str_], NDArray[np.float64]]:

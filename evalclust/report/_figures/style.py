@@ -153,7 +153,10 @@ def png(figure: Figure) -> bytes:
 
 @contextmanager
 def report_style() -> Iterator[None]:
-    """Matplotlib's own defaults for a while, so that a report looks the same whoever writes it."""
-    with style.context("default"), warnings.catch_warnings():
+    """Matplotlib's own defaults for a while, so that a report looks the same whoever writes it.
+
+    Hinting takes time, and does nothing for a figure that the browser scales.
+    """
+    with style.context(["default", {"text.hinting": "no_hinting"}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         yield

@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 LOWEST ?= build/lowest
 KERNELS := $(wildcard $(addprefix evalclust/kernels/*.,pyx pxd h))
 
-.PHONY: run test test-lowest quick docs lint sanitize bench install-check clean
+.PHONY: run test test-lowest quick fuzz docs lint sanitize bench install-check clean
 
 run: $(VENV)/built  ## Compare six algorithms on the earthquakes. ARGS="..." adds options.
 	$(BIN)/python -m evalclust experiment=seismic $(ARGS)
@@ -17,6 +17,9 @@ test-lowest: $(VENV)/built  ## The tests on the lowest declared version of every
 
 quick: $(VENV)/has-test  ## All but the tests that tests/conftest.py marks as slow.
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
+
+fuzz: $(VENV)/has-test  ## Damaged tables, command words, run folders and models. ARGS="tables --cases 50000"
+	$(BIN)/python -m scripts.fuzz $(ARGS)
 
 docs: $(VENV)/has-docs  ## The manual and the API reference, as a site in build/docs/html.
 	$(BIN)/python -m scripts.build_docs

@@ -27,7 +27,8 @@ def without_credentials(sentence: str) -> str:
 def without_secrets_of(uri: str, text: str) -> str:
     """A message of another program's, which may quote any piece of `uri` in any place."""
     user, _, query = _split(uri.partition("://")[2])
-    pieces = {*re.split("[:@/?#]", user), *(pair.rpartition("=")[2] for pair in re.split("[&#]", query))}
+    pairs = (pair for spelling in (query, unquote(query)) for pair in re.split("[&#;]", spelling))  # ODBC nests them.
+    pieces = {*re.split("[:@/?#]", user), *(pair.rpartition("=")[2] for pair in pairs)}
     text = without_credentials(text)
     for piece in sorted(filter(None, pieces | set(map(unquote, pieces))), key=len, reverse=True):
         text = re.sub(rf"(?<![^\W_]){re.escape(piece)}(?![^\W_])", _HIDDEN, text, flags=re.IGNORECASE)
@@ -40,4 +41,7 @@ def _split(rest: str) -> tuple[str, str, str]:
     if "?" in user:  # A password with a ? looks just like a query with an @, so any of it may be secret.
         return rest, _HIDDEN, rest
     place, _, query = tail.partition("?")
+    if not rest.startswith("/"):  # In a file's name, a # is no fragment.
+        place, _, fragment = place.partition("#")
+        query += f"#{fragment}"
     return user, place, query

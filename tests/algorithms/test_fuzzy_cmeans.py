@@ -83,3 +83,10 @@ def test_the_fuzzifier_must_exceed_one(m):
 def test_stopping_early_warns():
     with pytest.warns(ConvergenceWarning):
         FuzzyCMeans(6, max_iter=2, random_state=0).fit(B)
+
+
+def test_it_stops_early_once_the_labels_have_settled():
+    rows = np.random.default_rng(0).normal(size=(900, 2)) + np.tile([[0, 0], [3, 0], [0, 3]], (300, 1))
+    early, late = (FuzzyCMeans(3, tol=1e-12, label_tol=share, random_state=0).fit(rows) for share in (1e-3, 0))
+    assert early.n_iter_ < late.n_iter_ * 0.7
+    assert np.mean(early.labels_ == late.labels_) > 0.99

@@ -115,3 +115,10 @@ def test_a_column_of_flags_is_no_gap():
     truth = rng.integers(0, 2, 400)
     X = np.c_[rng.normal(size=(400, 2)) + 5 * truth[:, None], rng.integers(0, 2, 400)]
     assert adjusted_rand_score(truth, GaussianMixture(2, random_state=0).fit_predict(X)) > 0.95
+
+
+def test_it_stops_early_once_the_labels_have_settled():
+    rows = np.random.default_rng(0).normal(size=(900, 2)) + np.tile([[0, 0], [3, 0], [0, 3]], (300, 1))
+    early, late = (GaussianMixture(3, tol=1e-12, label_tol=share, random_state=0).fit(rows) for share in (1e-3, 0))
+    assert early.n_iter_ < late.n_iter_ * 0.7
+    assert np.mean(early.labels_ == late.labels_) > 0.99

@@ -1,6 +1,7 @@
 """The built-in sets, plugins and suites."""
 
 import gzip
+import hashlib
 import io
 import zipfile
 
@@ -156,6 +157,42 @@ def test_a_download_that_is_no_archive_is_not_kept(server):
     with pytest.raises(EvalclustError, match="no zip archive"):
         names(url=server.url)
     assert list(server.cache.iterdir()) == []
+
+
+def archive_of(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, gzip.compress(text.encode(), mtime=0))
+    return content.getvalue()
+
+
+WHOLE = archive_of(SUITE)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (WHOLE[:60] + bytes([WHOLE[60] ^ 1]) + WHOLE[61:], {}, "is damaged"),
+        (archive_of({"README": "moved"}), {}, "holds no NAME.data.gz"),
+        (WHOLE, {"sha256": "0" * 64}, "does not have the digest"),
+    ],
+    ids=["a flipped bit", "another archive", "another digest"],
+)
+def test_a_broken_download_is_not_kept(server, content, options, message):
+    server.answer = lambda _: (200, content)
+    with pytest.raises(EvalclustError, match=message):
+        names(url=server.url, **options)
+    assert list(server.cache.iterdir()) == []
+
+
+def test_a_cached_archive_that_lacks_the_digest_is_fetched_again(server):
+    server.answer = lambda _: (200, WHOLE)
+    options = {"url": server.url, "sha256": hashlib.sha256(WHOLE).hexdigest()}
+    assert names(**options) == ["one/a", "two/b"]
+    (cached,) = server.cache.iterdir()
+    cached.write_bytes(archive_of({"README": "moved"}))
+    assert names(**options) == names(**options) == ["one/a", "two/b"]
+    assert len(server.requests) == 2
 
 
 def test_all_46_shared_sets(shared):

@@ -13,6 +13,7 @@ import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
+from math import inf
 from pathlib import Path
 from threading import Thread
 
@@ -71,8 +72,11 @@ def serving(folder, *words):
 
 
 @contextmanager
-def dying_after(n_runs, server):
-    """A port that leads to `server` until it has made some runs. The last one's reply is lost."""
+def relaying(server, n_runs=inf, refusals=()):
+    """A port that leads to `server` until it has made `n_runs`. The last one's reply is lost.
+
+    Each of `refusals` answers one request to make a run with 429 and those headers, and is then told the time.
+    """
     made, alive = count(1), [True]
 
     class Relay(BaseHTTPRequestHandler):
@@ -80,6 +84,14 @@ def dying_after(n_runs, server):
             if not alive:
                 return
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            waiting = (it for it in refusals if "at" not in it and self.path.endswith("runs/create"))
+            if (refusal := next(waiting, None)) is not None:
+                self.send_response(429)
+                for header in refusal.items():
+                    self.send_header(*header)
+                refusal["at"] = time.monotonic()
+                self.end_headers()
+                return
             headers = {"Content-Type": "application/json"}
             reply = requests.request(self.command, server + self.path, data=body, headers=headers, timeout=60)
             if self.path.endswith("runs/create") and next(made) >= n_runs:
@@ -129,7 +141,7 @@ def test_a_server_that_hangs():
 
 
 def test_an_upload_mends_what_a_dying_server_left(server):
-    with dying_after(2, server) as port:
+    with relaying(server, n_runs=2) as port:
         ended = run(*TINY, "output_dir=run", f"tracking.uri=http://ann:{SECRET}@127.0.0.1:{port}")
     assert_warns_and_keeps_the_secret(ended)
     client = MlflowClient(server)
@@ -143,6 +155,24 @@ def test_an_upload_mends_what_a_dying_server_left(server):
     assert sum("silhouette" in each.data.metrics for each in runs) == 2
     assert "trials.csv" in {file.path for file in client.list_artifacts(runs[-1].info.run_id)}
     assert SECRET not in ended.out + str(runs)
+
+
+def test_a_server_that_asks_to_wait_is_obeyed_for_longer_than_the_timeout(server):
+    refusals = [{"Retry-After": seconds} for seconds in "4111"]
+    with relaying(server, refusals=refusals) as port:
+        ended = run(*TINY, f"tracking.uri=http://127.0.0.1:{port}", "tracking.timeout=3", "tracking.experiment=busy")
+    assert (ended.code, ended.err) == (0, "")
+    assert refusals[1]["at"] - refusals[0]["at"] >= 4
+    client = MlflowClient(server)
+    runs = client.search_runs([client.get_experiment_by_name("busy").experiment_id])
+    assert [each.info.status for each in runs] == ["FINISHED"] * 3
+
+
+def test_a_server_that_asks_for_an_hour_is_left_with_a_warning(server):
+    with relaying(server, refusals=[{}, {"Retry-After": "3600"}]) as port:
+        ended = run(*TINY, f"tracking.uri=http://ann:{SECRET}@127.0.0.1:{port}", "tracking.experiment=busier")
+    assert_warns_and_keeps_the_secret(ended)
+    assert "asks to wait 3600 s" in ended.err
 
 
 @pytest.fixture

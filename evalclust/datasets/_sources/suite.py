@@ -3,11 +3,13 @@
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from hashlib import file_digest
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,7 @@ from evalclust._options import Reading, check_positive
 from evalclust._wording import counted
 from evalclust.datasets._dataset import REFERENCE_NOISE, Dataset
 from evalclust.datasets._read.files import as_path, decode, naming, read_bytes
+from evalclust.datasets._read.limits import MB
 from evalclust.datasets._sources.download import cache_file, download, writing
 from evalclust.datasets._sources.load import load_datasets
 from evalclust.errors import EvalclustError, InputError, unknown_name
@@ -45,12 +48,13 @@ def suite(
     cache_dir: str | PathLike[str] | None = None,
     max_file_mb: float = Reading.max_file_mb,
     max_unpacked_mb: float = Reading.max_unpacked_mb,
+    sha256: str | None = None,
 ) -> list[Dataset]:
     """Labelled sets in the layout of clustering-benchmarks: from a folder, or the public suite."""
     limits = Reading(max_file_mb=max_file_mb, max_unpacked_mb=max_unpacked_mb)
     if max_rows is not None:
         check_positive("max_rows", max_rows)
-    source = _fetch_archive(url, cache_dir, limits) if path is None else as_path(path)
+    source = _fetch_archive(url, sha256, cache_dir, limits) if path is None else as_path(path)
     with _opened(source) as root:
         found = _batteries(root)
         if not found:
@@ -67,14 +71,41 @@ def suite(
     return datasets
 
 
-def _fetch_archive(url: str, cache_dir: str | PathLike[str] | None, limits: Reading) -> Path:
+def _fetch_archive(url: str, sha256: str | None, cache_dir: str | PathLike[str] | None, limits: Reading) -> Path:
+    if sha256 is not None and not re.fullmatch("[0-9a-fA-F]{64}", str(sha256)):
+        raise InputError("dataset.sha256 must be 64 hexadecimal digits, as sha256sum prints them.")
     path = cache_file(cache_dir, "suite", ".zip", url)
+    if path.exists() and (not zipfile.is_zipfile(path) or not _has_digest(path, sha256)):
+        path.unlink()
     if not path.exists():
         with writing(path) as file:
             download(url, file, limits.max_file_mb)
-            if not zipfile.is_zipfile(file):
-                raise EvalclustError("The download is no zip archive. Check dataset.url.")
+            file.flush()
+            if not _has_digest(Path(file.name), sha256):
+                raise EvalclustError("The download does not have the digest dataset.sha256, and was not kept.")
+            _require_sound(file, limits)
     return path
+
+
+def _has_digest(path: Path, sha256: str | None) -> bool:
+    with path.open("rb") as file:
+        return sha256 is None or file_digest(file, "sha256").hexdigest() == sha256.lower()
+
+
+def _require_sound(file: BinaryIO, limits: Reading) -> None:
+    """GitHub packs its archives on demand and promises no digest of them. But each member has its checksum."""
+    if not zipfile.is_zipfile(file):
+        raise EvalclustError("The download is no zip archive. Check dataset.url.")
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.max_unpacked_mb * MB:
+                raise InputError("Unpacked, the download is above the limit. Raise dataset.max_unpacked_mb.")
+            is_sound, has_sets = archive.testzip() is None, bool(_batteries(zipfile.Path(archive)))
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        is_sound = has_sets = False
+    if not (is_sound and has_sets):
+        fault = "holds no NAME.data.gz files. Check dataset.url" if is_sound else "is damaged. Try again"
+        raise EvalclustError(f"The download was not kept: it {fault}.")
 
 
 @contextmanager

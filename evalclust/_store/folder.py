@@ -7,7 +7,6 @@ from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import yaml
 
@@ -60,7 +59,9 @@ def open_run(folder: str | PathLike[str]) -> StoredRun:
     store = FolderStore(folder.parent.parent if is_earlier else folder)
     try:
         datasets = [load_dataset(store, description) for description in manifest.datasets]
-    except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
+    except (EvalclustError, MemoryError):
+        raise
+    except Exception as error:  # NumPy and Arrow have many ways to say so.
         raise InputError(
             f"The data in {store.folder / 'data'} is damaged. Delete it and run the sweep again."
         ) from error

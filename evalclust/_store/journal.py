@@ -34,7 +34,9 @@ class Journal:
         content = store.read(_RESULTS) if store.has(_RESULTS) else b"\n"
         self._ends_mid_line = not content.endswith(b"\n")
         for line in content.splitlines():
-            with suppress(ValueError, TypeError, KeyError):  # A kill or a full disk cut this line short.
+            with suppress(
+                ValueError, TypeError, KeyError, AttributeError
+            ):  # A kill or a full disk cut this line short.
                 record = json.loads(line)
                 trial = record.pop("trial")
                 self.results[trial] = _result_from(record)
@@ -129,4 +131,9 @@ def _result_from(record: dict[str, Any]) -> TrialResult:
     for name in ("scores", "diagnostics"):
         record[name] = {key: float(value) for key, value in record[name].items()}
     record["warnings"] = tuple(record["warnings"])
-    return TrialResult(**record)
+    result = TrialResult(**record)
+    texts = [result.status, result.reason, *result.warnings, *result.notes.values(), *result.undefined.values()]
+    has_count = type(result.n_clusters) is int and 0 <= result.n_clusters < 2**31
+    if not all(isinstance(text, str) for text in texts) or not (has_count or result.n_clusters is None):
+        raise TypeError("a value of the wrong type")
+    return result

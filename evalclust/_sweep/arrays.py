@@ -23,7 +23,10 @@ def encode_labels(labels: NDArray[np.int64]) -> bytes:
 
 def decode_labels(content: bytes) -> NDArray[np.int64]:
     """The inverse of `encode_labels`."""
-    return read_npz(content)["labels"].astype(np.int64)
+    labels = read_npz(content)["labels"].astype(np.int64, casting="safe")
+    if labels.ndim != 1 or labels.min(initial=-1) < -1:
+        raise ValueError("no labels")
+    return labels
 
 
 def encode_memberships(memberships: Any) -> bytes:

@@ -141,7 +141,9 @@ def test_polars_and_arrow_tables_keep_their_types(convert):
     dataset = read_table(convert(frame), missing="impute")
     assert dataset.feature_names == ("a", "b", "c", "visits")
     assert_array_equal(dataset.X, read_table(frame, missing="impute").X)
-    best = compare(convert(frame), algorithms={"kmeans": {"n_clusters": 2}}, resamples=0).recommended
+    best = compare(
+        convert(frame), algorithms={"kmeans": {"n_clusters": 2}}, views="standardised", resamples=0
+    ).recommended
     assert [kind.kind for kind in best.assign().dtypes[:6]] == [*"fffOMi"]
     assert_array_equal(best.model.predict(convert(frame)), best.labels)
 

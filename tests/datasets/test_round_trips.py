@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from evalclust import read_table
+from evalclust.datasets import places_in_table
 
 NAMES = ["mass", "größe", "a b", "x, y", 'the "true" size', "α;β", "rate %", "長さ"]  # noqa: RUF001
 WORDS = ["red", "dark blue", "é", "a,b", 'say "hi"', "x;y", "緑"]
@@ -77,7 +78,7 @@ def assert_reads_back(path, table):
     dataset, whole = read_table(path, label="kind"), table.dropna()
     assert dataset.feature_names == tuple(table.columns[:-1])
     assert_array_equal(dataset.X, whole.iloc[:, :-1])
-    assert_array_equal(dataset.source_rows, whole.index)
+    assert_array_equal(places_in_table(dataset), whole.index)
     assert [dataset.class_names[code] for code in dataset.truth] == whole["kind"].tolist()
 
 

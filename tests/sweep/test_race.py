@@ -12,6 +12,7 @@ from benchmarks.generated.large import gaussians
 from evalclust import compare, load_run
 from evalclust._options import SweepSettings
 from evalclust.datasets import dataset_to_sweep
+from evalclust.errors import EvalclustWarning
 from evalclust.experiments import Occasion, Progress, run_sweep
 from evalclust.experiments._progress import in_words
 from tests.cli.commands import finish, start
@@ -44,8 +45,8 @@ def test_the_workers_do_not_change_the_race(raced, options):
 
 
 def test_a_far_cluster_of_a_thousandth_of_a_million_rows_is_found():
-    rows, _ = gaussians(1_000_000, dims=4, k=3)
-    rows[:1000] = np.random.default_rng(1).normal(25, 0.5, (1000, 4))
+    rows, _ = gaussians(1_000_000, dims=6, k=3)
+    rows[:1000] = np.random.default_rng(1).normal(25, 0.5, (1000, 6))
     comparison = compare(rows, **LEAN)
     labels = comparison.recommended.labels
     assert np.flatnonzero(labels == labels[0]).tolist() == list(range(1000))
@@ -59,7 +60,8 @@ def test_a_written_grid_is_fitted_to_every_row():
 
 
 def test_a_spent_budget_still_answers_says_what_it_left_out_and_resumes(raced, tmp_path):
-    hurried = compare(X, output_dir=tmp_path, report=False, time_budget=0.001, **LEAN)
+    with pytest.warns(EvalclustWarning, match="time_budget of 0.001 s left out"):
+        hurried = compare(X, output_dir=tmp_path, report=False, time_budget=0.001, **LEAN)
     assert 0 < len(hurried.trials) < 5
     assert len(hurried.recommended.labels) == len(X)
     assert "left out" in load_run(tmp_path)._manifest.left_out

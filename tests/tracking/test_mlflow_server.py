@@ -101,7 +101,7 @@ def relaying(server, n_runs=inf, refusals=()):
             self.end_headers()
             self.wfile.write(reply.content)
 
-        do_GET = do_POST = relay
+        do_GET = do_POST = do_PUT = do_PATCH = relay
 
         def log_message(self, *_):
             pass

@@ -37,7 +37,7 @@ def offers_from(
 def offers_of_format_1(run: StoredRun, dataset: Dataset) -> list[Offer]:
     """Such a folder has its recommendation, which stays the first, and all the trials to work the rest out from."""
     choice, results = run.manifest.choices[dataset.name], run.journal.results
-    trials = [trial for trial in run.manifest.trials if trial.id in choice.merit]
+    trials = [trial for trial in run.manifest.trials if trial.id in choice.merit and trial.id in results]
     if isinstance(dataset.metric, UnstoredMetric):
         dataset = replace(dataset, metric="euclidean")
     examiner = Examiner(dataset, {PREPARED.name: dataset}, run.journal.labels)

@@ -157,4 +157,6 @@ def _tried(stored: ModelParts) -> ModelParts:
     if not len(placer.points) == len(placer.labels) == len(placer.confidence) >= placer.n_voters > 0:
         raise ValueError("the reference rows differ in number")
     parts.place(np.empty((0, len(parts.recipe.first.header) if parts.recipe else parts.width)), with_shares=False)
+    if placer.metric != "precomputed":
+        placer(placer.points[:2], with_shares=True)
     return parts

@@ -37,11 +37,14 @@ class RaceStandings(NamedTuple):
 
 
 def is_raced(dataset: Dataset, algorithms: Sequence[AlgorithmGrid], settings: SweepSettings) -> bool:
-    """Among few columns the winner may be a shape that only one setting of one method finds."""
+    """Among few columns the winner may be a shape that only one setting of one method finds.
+
+    So such a table is raced only if it is long, and every trial costs much.
+    """
     is_default = settings.views in (None, "auto") and (settings.grid_size, settings.choose_by) == (None, None)
     has_field = {it.source for it in algorithms} >= {*_IN_THE_HEATS} and all(it.is_on_default_grid for it in algorithms)
-    is_table = bool(dataset._views) and dataset.X.shape[1] > FEW_COLUMNS
-    return is_default and has_field and is_table and not settings.all_rows
+    pays = bool(dataset._views) and (dataset.X.shape[1] > FEW_COLUMNS or dataset._sample is not None)
+    return is_default and has_field and pays and not settings.all_rows
 
 
 def is_in_the_heats(planned: PlannedTrial, first_view: str) -> bool:

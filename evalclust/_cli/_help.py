@@ -37,7 +37,7 @@ Config groups (* is the default)
 
 Data
   dataset=NAME          also any dataset in `evalclust list`, such as iris
-  dataset.path          CSV, TSV, text, xlsx, Parquet, npy or a distance matrix
+  dataset.path          CSV, text, xlsx, Parquet, JSON, ARFF, npy, mat or dta
 {data}
 
 Algorithms and grids

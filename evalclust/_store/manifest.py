@@ -140,6 +140,8 @@ def _manifest_from(content: dict[str, Any]) -> Manifest:
     hashes += [it["confidence"] for choice in content["choices"].values() for it in choice.get("answers", ())]
     if not all(re.fullmatch("[0-9a-f]+", each) for each in hashes):  # They become file names.
         raise ValueError("not a hash")
+    if not {*content["choices"], *(trial.dataset for trial in trials)} <= {it["name"] for it in content["datasets"]}:
+        raise ValueError("no such dataset")
     return Manifest(
         run_id=content["run_id"],
         settings=SweepSettings(**content["settings"]),

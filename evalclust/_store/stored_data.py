@@ -66,6 +66,10 @@ def load_dataset(store: Store, description: dict[str, Any]) -> Dataset:
         fields["_recipe"], fields["_views"] = from_npz(store.read(_file(description["steps"])), STEP_RECORDS)
     if "table" in description:
         fields["_table"] = table_from(store.read(_file(description["table"], "parquet")))
+    if (rows := fields.get("source_rows")) is not None:
+        is_within = (rows >= 0) & (rows < (fields.get("n_source_rows") or np.inf))
+        if not is_within.all() or len(np.unique(rows)) != fields["X"].shape[0]:
+            raise ValueError("the rows are not those of the input")
     fields["other_truths"] = tuple(fields.get("other_truths", ()))
     fields["metric"] = metric_from(fields["metric"])
     return Dataset(**fields)

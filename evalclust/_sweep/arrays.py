@@ -57,7 +57,10 @@ def decode_memberships(content: bytes) -> Any:
 def read_npz(content: bytes) -> dict[str, NDArray[Any]]:
     """Every array of an npz file. An array of Python objects is an error, never unpickled."""
     with np.load(BytesIO(content), allow_pickle=False) as arrays:
-        return dict(arrays)
+        found = dict(arrays)
+    if not all(isinstance(it, np.ndarray) for it in found.values()):  # NumPy hands back what it cannot read as bytes.
+        raise ValueError("not an array")
+    return found
 
 
 def hard_memberships(labels: NDArray[np.int64]) -> Any:

@@ -1,7 +1,7 @@
 """How good the label-free choice is on shapes and generated tables: `python -m benchmarks.choice`.
 
 `--fit` first fits the weights of credence, trust and confidence, and `--fit-shapes` those of the density's evidence.
-Both write into the package. The sweeps are kept in build/, and the first run takes about an hour on two cores.
+Both write into the package. The sweeps are kept in build/, and the first run takes about a quarter of an hour on two cores.
 """
 
 import argparse
@@ -27,7 +27,7 @@ _IN_THE_SUITE = {"breast_cancer_wisconsin_prognostic", "ecoli", "ionosphere", "s
 
 
 def training_sweeps(folder: Path) -> list[Judged]:
-    tables = all_judged([*real_sets(folder), *further_sets(), *map(misleading, range(35))])
+    tables = all_judged([*real_sets(folder), *further_sets(), *map(misleading, range(63))])
     with_views, as_prepared = [*range(24), *range(48, 72)], range(24, 48)
     return tables + all_judged(map(generate, with_views)) + all_judged(map(generate, as_prepared), in_one_view=True)
 

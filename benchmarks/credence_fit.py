@@ -94,7 +94,7 @@ def fit_belief(sweeps: Sequence[Judged]) -> dict[str, dict[str, float]]:
     """To the recommended trial of each real table. Call it `using` the credence that is to choose."""
     rankings = {it.name: ranker.rank(it.evidence) for it in sweeps if it.battery in _REAL}
     chosen = [(it, rankings[it.name].merit.idxmax()) for it in sweeps if it.name in rankings]
-    signs = [belief.signs_of_trust(trial, it.evidence) for it, trial in chosen]
+    signs = [belief.signs_of_trust(trial, it.evidence, rankings[it.name]) for it, trial in chosen]
     rand = np.array([it.rand[it.evidence.table.index.get_loc(trial)] for it, trial in chosen]).clip(0)
     tables = {rule: pd.DataFrame([each[rule] for each in signs]) for rule in signs[0]}
     models = {rule: _fit_to_shares(table, rand) for rule, table in tables.items()}

@@ -92,7 +92,7 @@ def test_trials_on_a_sample_label_every_row(tmp_path, monkeypatch):
     options = QUICK | {"algorithms": ["kmeans", "gmm", "hdbscan", SLICES]}
     compare(NESTED, FINE, output_dir=tmp_path, min_size=30, **options)
     loaded = load_run(tmp_path)
-    assert set(loaded.trials["n_rows"]) == {150}
+    assert set(loaded.trials["n_rows"]) == {150, 360}
     for trial, algorithm in loaded.best()[["trial", "algorithm"]].to_numpy():
         labels = loaded.clustering(trial).labels
         assert labels.shape == (360,)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from evalclust._answers.choice.evidence import Evidence
-from evalclust._answers.choice.ranker import Ranking, agreement_of
+from evalclust._answers.choice.ranker import Ranking
 from evalclust._answers.choice.weights import Weights, shipped_weights
 from evalclust.kernels import Floats, Ints
 
@@ -31,17 +31,18 @@ def belief_in(
     if ranking is None or trial not in evidence.table.index:
         return Belief(0.0, np.zeros(len(labels)))
     rule = "trust" if evidence.table.groupby(["view", "method"]).ngroups > _LEAST_WITNESSES else "trust_alone"
-    trust = float(_logistic(signs_of_trust(trial, evidence)[rule], shipped_weights()[rule]))
+    trust = float(_logistic(signs_of_trust(trial, evidence, ranking)[rule], shipped_weights()[rule]))
     signs = signs_of_confidence(labels, evidence, ranking, labels_of)
     confidence = _logistic(signs, shipped_weights()["confidence"]) * (labels >= 0)
     return Belief(trust if has_structure else min(trust, _MOST_WITHOUT_STRUCTURE), confidence)
 
 
-def signs_of_trust(trial: str, evidence: Evidence) -> dict[str, dict[str, float]]:
+def signs_of_trust(trial: str, evidence: Evidence, ranking: Ranking) -> dict[str, dict[str, float]]:
     """Other methods and views are the best witnesses. A sweep with hardly any has only the data to go by."""
     own = evidence.table.loc[trial]
+    merit_in_doubt = evidence.agreements[evidence.table.index.get_loc(trial)] @ ranking.doubting
     return {
-        "trust": {"agreement": agreement_of(evidence)[evidence.table.index.get_loc(trial)]},
+        "trust": {"merit_in_doubt": merit_in_doubt, "expected_rand": own["expected_rand"]},
         "trust_alone": {"silhouette": own["silhouette"], "expected_rand": own["expected_rand"]},
     }
 

@@ -4,8 +4,11 @@ Each set gets the default `compare`, under weights that were fitted without it. 
 """
 
 import argparse
+import subprocess
+import sys
 import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import numpy as np
@@ -19,8 +22,9 @@ from benchmarks.generated import Labelled
 from benchmarks.harness import machine, print_header, print_row
 from benchmarks.judged import nearest_reference, rand_of
 from benchmarks.real import real_sets
+from benchmarks.sweeps import CATALOGUE
 from benchmarks.usual_scripts import SCRIPTS
-from evalclust import compare
+from evalclust import compare, load_run
 
 _FOLDS = 6
 _RAND = ["evalclust", "the best of its answers", "its best trial, in hindsight"]
@@ -65,6 +69,20 @@ def left_out_in_turn(sets: list[Labelled], folder: Path) -> list[dict[str, float
     return rows
 
 
+def on_earthquakes() -> None:
+    """By `experiment=seismic`. No weight is fitted to them, and events without a reference are not scored."""
+    print_header(["catalogue", "recommended", "the best of its answers", "hindsight"])
+    catalogues = {"NOAA": [], "USGS": [f"dataset.path={CATALOGUE}", "dataset.label=fault"]}
+    for name in list(catalogues)[: 1 + CATALOGUE.exists()]:
+        with TemporaryDirectory() as folder:
+            words = ["experiment=seismic", "tracking=none", "report=false", f"output_dir={folder}", *catalogues[name]]
+            subprocess.run([sys.executable, "-m", "evalclust", *words], check=True, capture_output=True)
+            run = load_run(folder)
+            rands = run.trials.set_index("trial")["adjusted_rand"]
+            answers = rands[[answer.trial for answer in run.answers]]
+        print_row([name, *(f"{it:.3f}" for it in (answers.iloc[0], answers.max(), rands.max()))])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="with numeric/, mixed/ and embeddings/")
@@ -84,6 +102,7 @@ def main() -> None:
         print_row([name, *(f"{group[name].mean():.3f}" for _, group in groups)])
     if "trust" in table:
         print(f"\nRank correlation of trust with adjusted Rand: {table.trust.corr(table.evalclust, 'spearman'):.2f}")
+        on_earthquakes()
 
 
 if __name__ == "__main__":

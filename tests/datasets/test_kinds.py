@@ -1,6 +1,7 @@
 """Kinds of public files that are easily misread. Those in inputs/ have invented values and the shape of a real one."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -58,6 +59,32 @@ def test_each_sample_file(file, read, shape, note):
     dataset = read(INPUTS / file)
     assert dataset.X.shape == shape
     assert note in notes_of(dataset)
+
+
+@pytest.mark.parametrize(
+    ("file", "changed"),
+    [
+        ("rank_column.csv", lambda text: f"```csv\n{text}```\n"),
+        ("records.jsonl", lambda text: f"```json\n{text}```"),
+        ("records.jsonl", lambda text: f"// exported\n{text}# end\n"),
+        ("eurostat_flags.tsv", lambda text: re.sub(r"(?m)^([^\t]+)", r'"\1"', text).replace("\t", ",")),
+    ],
+)
+def test_a_sample_file_in_another_form(saved, file, changed):
+    path = saved(changed((INPUTS / file).read_text(encoding="utf-8")))
+    assert_array_equal(as_the_command(path).X, as_the_command(INPUTS / file).X)
+
+
+def test_a_first_record_with_a_word_for_its_number_is_no_row_of_units(saved):
+    header, first, rest = (INPUTS / "likert_words.csv").read_text().split("\n", 2)
+    assert len(as_the_command(saved(f"{header}\nabout {first}\n{rest}")).X) == 20
+
+
+def test_two_spellings_of_a_category_get_a_note(saved):
+    table = MEASURED.assign(sex=["male", "female"] * 19 + ["Male", "female"], gene=["Aa", "AA"] * 20)
+    notes = notes_of(as_the_command(saved(table.to_csv(index=False))))
+    assert "In sex, 'Male' and 'male' are two categories" in notes
+    assert "In gene" not in notes
 
 
 def test_text_alone_is_refused_with_a_way_out():

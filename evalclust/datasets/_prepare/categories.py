@@ -1,7 +1,9 @@
 """Categorical columns: as indicators, which every algorithm takes, or as codes for the mixed metric."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,8 @@ from evalclust.datasets._read.limits import MOST_LEVELS
 from evalclust.datasets._read.table import Table
 from evalclust.distances import Mixed, require_memory
 from evalclust.errors import InputError
+
+_MOST_NOTES = 10
 
 
 def mixed_metric(options: Preparation) -> Mixed | None:
@@ -73,7 +77,19 @@ def with_indicators(
     note = f"{listing(list(codes))} became a column for each category"
     note += "." if are_ones else "; a mismatch is a distance of 1."
     dataset = replace(dataset, _recipe=dataset._recipe and replace(dataset._recipe, indicator=indicator))
+    dataset = replace(dataset, notes=(*dataset.notes, *islice(_spelling_notes(codes, levels), _MOST_NOTES)))
     return noted(dataset, note, X, *dataset.feature_names, *names)
+
+
+def _spelling_notes(columns: Iterable[str], levels: Mapping[str, tuple[str, ...]]) -> Iterator[str]:
+    """They are not joined, since case can matter. In a short code, such as a genotype, it mostly does."""
+    for column in columns:
+        seen: dict[str, str] = {}
+        for level in (level for level in levels[column] if len(level) > 2):
+            other = seen.setdefault(unicodedata.normalize("NFKC", level).casefold().rstrip("."), level)
+            if other != level:
+                yield f"In {column}, {other!r} and {level!r} are two categories; if they mean one, spell them alike."
+                break
 
 
 def with_codes(

@@ -108,8 +108,9 @@ def _trial_split(text: bytes, delimiter: str) -> list[Row]:
 
 
 def _commas_are_decimal(rows: Sequence[Row]) -> bool:
+    """One that opens a cell is more likely a delimiter that follows a space."""
     cells = [cell for row in rows for cell in row if "," in cell]
-    return bool(cells) and sum(map(is_number, cells)) >= len(cells) / 2
+    return bool(cells) and sum(is_number(cell) and not cell.startswith(",") for cell in cells) >= len(cells) / 2
 
 
 def _is_one_column(rows: Sequence[Row], decimal: str | None) -> bool:

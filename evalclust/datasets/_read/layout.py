@@ -103,11 +103,18 @@ def find_layout(rows: Sequence[Row], header: bool | int | None, *, spaced: bool 
         note = "The table has no header, so its columns are called x0, x1, ..."
         return TableLayout([""] * width, start, [*skipped_note(head[:start], "above the table"), note])
     start = at + 1
-    while start < first < len(head) and shape.is_aside(head[start]):
+    while start < first < len(head) and shape.is_aside(head[start]) and not _words_recur(head[start:], shape):
         start += 1
     notes = skipped_note(head[:at], "above the header") + skipped_note(head[at + 1 : start], "under the header")
     records = [rows[i] for i in range(start, len(head)) if shape.is_record(head[i])]
     return TableLayout(_names(rows[at], at, records, width, shape), start, notes)
+
+
+def _words_recur(rows: Sequence[Row], shape: _RecordShape) -> bool:
+    """Whether the first row has the categories of the records below, and so is one of them."""
+    below = {cell for row in rows[1:] if shape.is_record(row) for cell in enumerate(row)}
+    words = [(j, cell) for j, cell in enumerate(rows[0]) if j not in shape.numeric and is_words(cell)]
+    return sum(word in below for word in words) > len(words) / 2
 
 
 def _stacked(rows: Sequence[Row], head: Sequence[Row], first: int, shape: _RecordShape) -> TableLayout | None:

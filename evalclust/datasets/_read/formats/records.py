@@ -14,7 +14,7 @@ from evalclust.datasets._read.limits import check_shape
 from evalclust.datasets._read.table import Table
 from evalclust.errors import InputError
 
-_GAP = re.compile(r"[\s,\x1e]*")
+_GAP = re.compile(r"(?:[\s,\x1e]+|(?://|#)[^\n]*)*+")
 _LONE_SURROGATE = re.compile(r"(\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|\\\\)|\\u[dD][89a-fA-F]\w\w")
 
 

@@ -62,7 +62,7 @@ def format_of(content: bytes, suffix: str) -> str | None:
     text = start.decode(marked_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
     if _RELATION.match(text):
         return "arff"
-    if _JSON.match(text[:5000]):
+    if _JSON.match(re.sub(r"\A(\s*(//|#)[^\n]*\n)+", "", text[:5000])):
         return "records"
     if _MARKUP.match(text) or (_TAG.match(text) and ("</" in text or "/>" in text)):
         raise InputError("It looks like XML or HTML. Save the table as CSV, xlsx or Parquet.")

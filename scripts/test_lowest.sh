@@ -18,6 +18,8 @@ extras = project["optional-dependencies"]
 for requirement in project["dependencies"] + extras["dask"] + extras["test"]:
     if not requirement.startswith("evalclust"):
         print(requirement.replace(">=", "=="))
+print("starlette<1")  # The model server of MLflow 3.9 needs that, and does not say so.
 PYTHON
 "$environment/bin/python" -m pip install --quiet --requirement "$environment/floors.txt"
-PYTHONPATH=$PWD "$environment/bin/python" -m pytest --numprocesses auto --dist loadfile "$@"
+echo "$PWD" >"$("$environment/bin/python" -c 'import site; print(site.getsitepackages()[0])')/checkout.pth"
+"$environment/bin/python" -m pytest --numprocesses auto --dist loadfile "$@"

@@ -39,10 +39,11 @@ each_model = pytest.mark.parametrize("make", MODELS.values(), ids=MODELS)
 
 
 def known_exceptions(estimator):
+    known = {"check_sample_weight_equivalence_on_sparse_data": "scikit-learn 1.6 asks it of dense estimators too."}
     if not isinstance(estimator, HDBSCAN):
-        return {}
+        return known
     reason = "The check shuffles the weighted rows, and HDBSCAN numbers its clusters by their first row."
-    return {"check_sample_weight_equivalence_on_dense_data": reason}
+    return known | {"check_sample_weight_equivalence_on_dense_data": reason}
 
 
 @parametrize_with_checks(

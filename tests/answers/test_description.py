@@ -101,6 +101,8 @@ def test_every_kind_of_column(cells, name, rule):
 
 @pytest.mark.parametrize("name", ["two  words", "class", "a`b", "<b>$x</b>", "温度 (°C)", "1st"])
 def test_rules_hold_as_printed_with_gaps_and_odd_names(name):
+    if "`" in name and pd.__version__ < "3":
+        pytest.skip("Before pandas 3, a query cannot name such a column")
     a, b, c = noise(3, 300)
     colour = np.array(["red", "green", "blue", None], object)[(LABELS + (c > 0.5) + (c > 1) * 2) % 4]
     table = pd.DataFrame(

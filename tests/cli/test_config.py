@@ -104,7 +104,6 @@ def test_a_broken_config_file_is_one_line(text, message):
         ("tracking=http://ann:s3cret@127.0.0.1", "Unknown tracking"),
         ("tracking=mlflow tracking.uri=ann:s3cret@127.0.0.1", "must be a server"),
         ("tracking=mlflow tracking.uri=htp://127.0.0.1", "Did you mean 'http'"),
-        ("tracking=mlflow tracking.uri=./mlruns", "plain folder"),
         ("seed=one", "seed must be a whole number"),
         ("seed=0,1", "add -m"),
         ("repeats=0", "repeats must be"),

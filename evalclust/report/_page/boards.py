@@ -45,7 +45,7 @@ def leaderboard(comparison: Comparison, title: str, trials: pd.DataFrame, *, is_
             *views.get(row["view"], []),
             Cell(shortened(settings[row["trial"]], 120) + f" (seed {row['seed']})" * has_seeds, remark=row["trial"]),
             Cell(f"{row['n_clusters']:,}", row["n_clusters"]),
-            *[Cell(f"{row['n_rows']:,}", row["n_rows"])] * is_sampled,
+            *([Cell(f"{row['n_rows']:,}", row["n_rows"])] if is_sampled else []),
             Cell(duration(row["fit_seconds"]), row["fit_seconds"]),
             *(_score_cell(comparison, row, name, top) for name, top in tops.items()),
         ]

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from time import process_time
+from time import perf_counter
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,8 @@ import pyarrow.csv
 
 from benchmarks.harness import machine, print_header, print_row
 from evalclust import read_table
+from evalclust._options import Reading
+from evalclust.datasets._read.formats import read_file
 
 
 def floats(n_rows: int, n_columns: int) -> Path:
@@ -57,6 +59,11 @@ def ours(path: Path) -> Callable[[], float]:
     return lambda: float(read_table(path, missing="impute").X[0, -1])
 
 
+def unprepared(path: Path) -> Callable[[], float]:
+    """As far as pandas goes: no column is judged, no gap is filled, and nothing is scaled."""
+    return lambda: len(read_file(path, Reading()))
+
+
 def by_pandas(path: Path) -> Callable[[], float]:
     return lambda: float(pd.read_csv(path).iloc[0, -1])
 
@@ -76,22 +83,23 @@ SHAPES = [
 FILES = {f"Reading {make.__name__}, {n:,} x {d:,}": partial(make, n, d) for make, n, d in SHAPES}
 
 
-def _processor_seconds(work: Callable[[], float]) -> float:
-    start = process_time()
+def _seconds(work: Callable[[], float]) -> float:
+    start = perf_counter()
     work()
-    return process_time() - start
+    return perf_counter() - start
 
 
 def main() -> None:
     """Each second file has ten times the rows or columns of the one before."""
     print(machine())
-    print_header(["file", "`read_table`, s", "`pandas.read_csv`, s", "ratio", "times the row above"])
+    print_header(["file", "pandas, s", "reading / pandas", "`read_table` / pandas", "times the row above"])
     earlier = 0.0
     for at, (title, make) in enumerate(FILES.items()):
         path = make()
-        own, peer = np.min([[_processor_seconds(it(path)) for it in (ours, by_pandas)] for _ in range(3)], axis=0)
+        rounds = [[_seconds(it(path)) for it in (by_pandas, unprepared, ours)] for _ in range(5)]
+        peer, read, own = np.min(rounds, axis=0)
         growth = f"{own / earlier:.1f}" if at % 2 else ""
-        print_row([title.removeprefix("Reading "), f"{own:.2f}", f"{peer:.2f}", f"{own / peer:.1f}", growth])
+        print_row([title.removeprefix("Reading "), f"{peer:.2f}", f"{read / peer:.1f}", f"{own / peer:.1f}", growth])
         earlier = own
         path.unlink()
 

@@ -90,7 +90,6 @@ def on_embeddings(scratch: Path) -> None:
 
 
 def on_earthquakes(scratch: Path) -> None:
-
     source, built = scratch / "release.tar", scratch / "release"
     subprocess.run(["git", "archive", "--prefix=evalclust/", "-o", source, RELEASE], cwd=CHECKOUT, check=True)
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", built, source]
@@ -101,13 +100,20 @@ def on_earthquakes(scratch: Path) -> None:
 
 
 def within_budgets(scratch: Path) -> None:
-    print_header(["data", "`time_budget`", "ended after, s", "adjusted Rand"])
-    for n, budgets in ((3000, (6, 10, 15)), (100_000, (8, 15, 30))):
+    """With `all_rows` there is no race, and far more to do than time for it."""
+    print_header(["data", "`all_rows`", "`time_budget`", "ended after, s", "adjusted Rand"])
+    for n, all_rows, budgets in (
+        (3000, True, (6, 15)),
+        (100_000, True, (30,)),
+        (100_000, False, (6, 8)),
+        (10**6, False, (20,)),
+    ):
         X, truth = gaussians(n)
         table = saved(X, scratch)
-        for budget in budgets:  # With every row and no race, there is more to do than time for it.
-            run = ours(f"dataset.path={table}", "all_rows=true", f"time_budget={budget}")
-            print_row([f"{n:,} x 16", budget, f"{run.seconds:.1f}", f"{adjusted_rand_score(truth, run.labels):.2f}"])
+        for budget in budgets:
+            run = ours(f"dataset.path={table}", f"all_rows={all_rows}", f"time_budget={budget}")
+            rand = adjusted_rand_score(truth, run.labels)
+            print_row([f"{n:,} x 16", "yes" * all_rows, budget, f"{run.seconds:.1f}", f"{rand:.2f}"])
 
 
 CASES: dict[str, Callable[[Path], None]] = {

@@ -31,7 +31,7 @@ class Fits:
         self._on_progress = on_progress or (lambda _: None)
         self._progress, self._pace = Progress(), Pace()
         self._fitted: set[str] = set()  # In an earlier round, which is neither reuse nor a cause to retry.
-        self._lacks_stability = False
+        self._skipped: set[str] = set()
         dispatcher.when_idle = judge.work_ahead
 
     def run_missing(self, plan: Plan) -> bool:
@@ -59,7 +59,7 @@ class Fits:
         self._tell()
 
     def left_out(self, plan: Plan) -> str:
-        return self._budget.account(plan, self._untried(plan), self._lacks_stability)
+        return self._budget.account(plan, self._untried(plan), sorted(self._skipped))
 
     def _untried(self, plan: Plan) -> list[PlannedTrial]:
         new = (each for each in plan.trials if each.trial.id not in self._fitted)
@@ -113,13 +113,20 @@ class Fits:
         """Where trials were fitted to a sample, have the answers place every row."""
         planned, completed = {each.trial.id: each for each in plan.trials}, dict(choices)
         for dataset in (it for it in plan.datasets if it._sample is not None and it.name in choices):
-            answers = {answer.trial: answer for answer in choices[dataset.name].answers}
+            answers = {answer.trial: answer for answer in self._with_time_to_place(choices[dataset.name].answers)}
             for view in views_of(dataset):
                 in_this_view = [trial for trial in answers if planned[trial].trial.view == view.name]
                 placer = Placer(dataset, view) if in_this_view else None
                 answers |= {it: self._placed(answers[it], planned[it], placer) for it in in_this_view if placer}
             completed[dataset.name] = replace(choices[dataset.name], answers=tuple(answers.values()))
         return completed
+
+    def _with_time_to_place(self, answers: Sequence[Answer]) -> Sequence[Answer]:
+        unplaced = (it for it in answers[1:] if not self.journal.has_labels(on_all_rows(it.trial)))
+        if self._budget.allows_further_answers() or not any(unplaced):
+            return answers
+        self._skipped.add("further answers")
+        return answers[:1]
 
     def _placed(self, answer: Answer, planned: PlannedTrial, placer: Placer) -> Answer:
         journal, name = self.journal, on_all_rows(answer.trial)
@@ -150,7 +157,8 @@ class Fits:
         with closing(refits) as outcomes:
             for outcome in outcomes:
                 self.journal.record(outcome)
-        self._lacks_stability = any(each.id not in self.journal.results for each in missing)
+        if any(each.id not in self.journal.results for each in missing):
+            self._skipped.add("refits that test the clusters' stability")
 
         def completed(choice: Choice) -> Choice:
             answers = tuple(

@@ -14,6 +14,7 @@ from evalclust._options import SweepSettings
 from evalclust.datasets import dataset_to_sweep
 from evalclust.errors import EvalclustWarning
 from evalclust.experiments import Occasion, Progress, run_sweep
+from evalclust.experiments._budget import Budget
 from evalclust.experiments._progress import in_words
 from tests.cli.commands import finish, start
 from tests.sweep.plugins import wait_until, without_times
@@ -68,6 +69,26 @@ def test_a_spent_budget_still_answers_says_what_it_left_out_and_resumes(raced, t
     resumed = compare(X, output_dir=tmp_path, report=False, **LEAN)
     assert_same(resumed, raced)
     assert not load_run(tmp_path)._manifest.left_out
+
+
+def test_a_spent_budget_places_only_the_first_answer_and_refits_for_no_figure(tmp_path, monkeypatch):
+    rows, _ = gaussians(20_000, dims=8, k=4)
+    options = {"output_dir": tmp_path, "algorithms": ["kmeans", "hdbscan"], **LEAN}
+    with monkeypatch.context() as patch:
+        patch.setattr(Budget, "allows_further_answers", lambda _: False)
+        with pytest.warns(EvalclustWarning, match="left out further answers"):
+            hurried = compare(rows, time_budget=1000, **options)
+    assert [len(it.labels) for it in hurried.answers] == [len(rows)]
+    assert "the time_budget left no time" in (tmp_path / "report.html").read_text()
+    resumed = compare(rows, report=False, **options)
+    assert len(resumed.answers) > 1
+    assert resumed.recommended.trial == hurried.recommended.trial
+
+
+def test_trials_get_a_tenth_of_a_budget_that_reading_has_used_up():
+    last_start, deadline = Budget(100, Occasion(time() - 100), []).for_trials(50)
+    assert 9 < last_start - time() <= 10
+    assert deadline > last_start
 
 
 def test_progress_names_the_stage_the_best_answer_and_the_time_to_go():

@@ -41,7 +41,7 @@ def subject_of(source: Any, X: Any = None, trial: str | None = None, truth: Any 
         subject = source
     elif isinstance(source, Comparison):
         _refuse_data(X)
-        subject = _stored(source, trial_of(source, trial))
+        subject = stored_subject(source, trial_of(source, trial))
         whole = source.datasets[subject.dataset.name]
         if truth is not None and len(truth) == whole.X.shape[0]:
             truth = on_the_sample(whole, read_truth(truth))
@@ -127,11 +127,12 @@ def algorithm_of(estimator: Any) -> str:
     return next(names, type(estimator).__name__)
 
 
-def _stored(comparison: Comparison, trial: str) -> PlottedClustering:
+def stored_subject(comparison: Comparison, trial: str, *, may_refit: bool = True) -> PlottedClustering:
+    """A soft trial that was stored without its memberships is fitted again."""
     row = _row_of(comparison, trial)
     clustering = comparison._on_sample(trial)
     is_soft = row["kind"] == "soft"
-    if is_soft and clustering.memberships is None and _can_refit(comparison, row["algorithm"]):
+    if may_refit and is_soft and clustering.memberships is None and _can_refit(comparison, row["algorithm"]):
         refitted = _clustering_of(comparison.refit(trial))
         clustering = refitted if len(refitted.labels) == len(clustering.labels) else clustering
     return PlottedClustering(

@@ -20,7 +20,7 @@ from evalclust.report._figures.hierarchy import plot_condensed_tree, plot_dendro
 from evalclust.report._figures.projection import layout_of
 from evalclust.report._figures.reliability import plot_reliability
 from evalclust.report._figures.scatter import plot_clusters, plot_reference
-from evalclust.report._figures.subject import fitted, runs_of, subject_of, to_draw
+from evalclust.report._figures.subject import fitted, runs_of, stored_subject, to_draw
 from evalclust.report._leaderboards import how_chosen
 from evalclust.report._page import boards
 from evalclust.report._page.answer import hard_against_soft, in_hindsight, soft_method_of, soft_variants
@@ -64,7 +64,9 @@ class _DatasetReport:
         self._n_rows = comparison.datasets[self._dataset.name].X.shape[0]
         self._best = comparison.best()
         self._chosen = dict(zip(self._best["algorithm"], self._best["trial"], strict=True))
-        self._subject = cache(partial(subject_of, comparison, None))  # Large memberships are slow to read.
+        self._is_late = bool(comparison._manifest.left_out)
+        # Large memberships are slow to read.
+        self._subject = cache(partial(stored_subject, comparison, may_refit=not self._is_late))
         self._left_out: dict[str, str] = {}
         self._alike = self._algorithms_alike()
 
@@ -180,7 +182,7 @@ class _DatasetReport:
                     f"BIC weighs the fit against the number of parameters. Lower is better. {self._view_of(trial)}"
                 )
                 blocks.append(Sketch(f"bic_{algorithm}", caption, draw, "third"))
-        if runs_of(comparison, "dbscan"):
+        if runs_of(comparison, "dbscan") and self._has_time_to_refit("k_distances"):
             caption = "The radius at which each row becomes a core point. A good eps lies at the bend."
             blocks.append(Sketch("k_distances", caption, partial(plot_k_distances, comparison), "third"))
         return blocks
@@ -231,7 +233,7 @@ class _DatasetReport:
         return blocks
 
     def _inside_hdbscan(self) -> _Planned:
-        if not (names := runs_of(self._comparison, "hdbscan")):
+        if not (names := runs_of(self._comparison, "hdbscan")) or not self._has_time_to_refit("HDBSCAN's trees"):
             return []
         trial = self._chosen[names[0]]
         try:
@@ -245,6 +247,11 @@ class _DatasetReport:
             span: Span = "full" if plot is plot_condensed_tree and estimator.n_clusters_ > _MANY else "half"
             blocks.append(Sketch(f"hdbscan_{name}", caption, partial(plot, estimator, subject.dataset), span))
         return blocks
+
+    def _has_time_to_refit(self, figure: str) -> bool:
+        if self._is_late:
+            self._left_out[figure] = "It needs another fit, for which the time_budget left no time."
+        return not self._is_late
 
     def _about(self) -> list[Block]:
         comparison, dataset = self._comparison, self._dataset

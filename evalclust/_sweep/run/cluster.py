@@ -6,6 +6,7 @@ costs one trial there too, and never the Dask worker.
 
 import logging
 import pickle
+import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -149,6 +150,8 @@ def _in_touch(address: str | None) -> Iterator[None]:
 @contextmanager
 def _local_cluster(n_threads: int) -> Iterator[LocalCluster]:
     """On loopback only. It lives in this process, since its threads merely supervise worker processes."""
+    # Dask discourages the only option that gives a worker a port on loopback without a dashboard.
+    warnings.filterwarnings("ignore", "Setting `dashboard` is discouraged", module="distributed")
     with (
         TemporaryDirectory() as scratch,
         dask.config.set({"temporary-directory": scratch}),

@@ -8,7 +8,7 @@ import numpy as np
 
 from .threads import thread_count
 
-from .lanes cimport LANES, Lanes, if_below, multiply_add, smaller, splat
+from .lanes cimport Lanes, if_below, multiply_add, smaller, splat
 from .runtime cimport Interrupt
 
 cdef enum:

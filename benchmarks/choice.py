@@ -1,4 +1,4 @@
-"""How good the label-free choice is on shapes and generated tables: `python -m benchmarks.choice`.
+"""How good the label-free choice is on the public suite: `python -m benchmarks.choice`.
 
 `--fit` first fits the weights of credence, trust and confidence, and `--fit-shapes` those of the density's evidence.
 Both write into the package. The sweeps are kept in build/, and the first run takes about 15 minutes on two cores.

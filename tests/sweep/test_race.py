@@ -86,8 +86,9 @@ def test_a_spent_budget_places_only_the_first_answer_and_refits_for_no_figure(tm
 
 
 def test_trials_get_a_tenth_of_a_budget_that_reading_has_used_up():
-    last_start, deadline = Budget(100, Occasion(time() - 100), []).for_trials(50)
-    assert 9 < last_start - time() <= 10
+    before = time()
+    last_start, deadline = Budget(100, Occasion(before - 100), []).for_trials(50)
+    assert before + 10 <= last_start <= time() + 10
     assert deadline > last_start
 
 

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from hypothesis import settings
 
 # Test processes share the cores, so an idle thread should sleep and not spin.
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+# A job that a shell starts in the background ignores Ctrl-C, and the tests that send one would run for hours.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -54,15 +54,15 @@ def _measure_here(contender: Contender, make_data: Callable[[], Any]) -> Measure
 def best_of_several(work: Callable[[], Any], enough_seconds: float = 8) -> Measurement:
     """The first run warms the caches and gives the memory. One that is very long needs no warming."""
     with _watching_memory() as megabytes:
-        seconds, answer = _timed(work)
+        seconds, answer = seconds_and_result(work)
     times = [seconds]
     while seconds < _VERY_LONG and len(times) < _MOST_RUNS and (len(times) < 2 or sum(times) < enough_seconds):
-        again, answer = _timed(work)
+        again, answer = seconds_and_result(work)
         times.append(again)
     return Measurement(min(times), sum(megabytes.values()), answer)
 
 
-def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
+def seconds_and_result(work: Callable[[], Any]) -> tuple[float, Any]:
     start = time.perf_counter()
     answer = work()
     return time.perf_counter() - start, answer

@@ -6,14 +6,13 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from time import perf_counter
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.harness import machine, print_header, print_row
+from benchmarks.harness import machine, print_header, print_row, seconds_and_result
 from evalclust import read_table
 from evalclust._options import Reading
 from evalclust.datasets._read.formats import read_file
@@ -83,12 +82,6 @@ SHAPES = [
 FILES = {f"Reading {make.__name__}, {n:,} x {d:,}": partial(make, n, d) for make, n, d in SHAPES}
 
 
-def _seconds(work: Callable[[], float]) -> float:
-    start = perf_counter()
-    work()
-    return perf_counter() - start
-
-
 def main() -> None:
     """Each second file has ten times the rows or columns of the one before."""
     print(machine())
@@ -96,7 +89,7 @@ def main() -> None:
     earlier = 0.0
     for at, (title, make) in enumerate(FILES.items()):
         path = make()
-        rounds = [[_seconds(it(path)) for it in (by_pandas, unprepared, ours)] for _ in range(5)]
+        rounds = [[seconds_and_result(it(path))[0] for it in (by_pandas, unprepared, ours)] for _ in range(5)]
         peer, read, own = np.min(rounds, axis=0)
         growth = f"{own / earlier:.1f}" if at % 2 else ""
         print_row([title.removeprefix("Reading "), f"{peer:.2f}", f"{read / peer:.1f}", f"{own / peer:.1f}", growth])
